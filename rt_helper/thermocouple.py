@@ -6,7 +6,7 @@ from dataclasses import dataclass
 _NO_ANSWER = "the converter does not answer ({}): check its power and its SPI wires"
 _BAD_FRAME = "the converter sent an impossible frame: check its SPI wires and the chip type"
 _OPEN = "the thermocouple is open: check its plug and its wires"
-_OUT_OF_RANGE = "the reading is at the end of the converter's range: check the thermocouple"
+OFF_SCALE = "the reading is at the end of the converter's range: check the thermocouple"
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +36,7 @@ class Chip:
             return Reading(None, _NO_ANSWER.format("all ones"))
         reading = self._decode_bits(frame)
         if reading.celsius is not None and reading.celsius >= self.full_scale_celsius:
-            return Reading(None, _OUT_OF_RANGE)
+            return Reading(None, OFF_SCALE)
         return reading
 
 
@@ -74,7 +74,7 @@ def _max31856(frame: int) -> Reading:
     if frame & 0x02:
         return Reading(None, "the thermocouple has a stray voltage on it: check its insulation")
     if frame & 0xFC:
-        return Reading(None, _OUT_OF_RANGE)
+        return Reading(None, OFF_SCALE)
     return Reading(_signed(frame >> 13, 19) / 128)
 
 
