@@ -14,7 +14,8 @@ helper:
   kind: sim
   # The thermocouple converter. One of max6675, max31855, max31856.
   chip: max6675
-  # One of toaster, annealer, dryer, kiln, water_bath, hot_plate.
+  # One of toaster, annealer, dryer, kiln, water_bath, hot_plate, mini_oven, fan_oven, brick_kiln,
+  # knife_oven, kettle, brew_pot, ptc_plate, vented_dryer, smoker.
   rig: toaster
   # Simulated seconds per second.
   speed: 1

@@ -15,13 +15,11 @@ from ovend.profiles.library import Library
 from ovend.profiles.profile import Profile
 from ovend.state import State
 from rt_helper.helper import SAMPLE_PERIOD_S
-from rt_helper.sim.physics import SimulatedOven
-from rt_helper.sim.rigs import RigSpec
+from rt_helper.sim.catalog import Spec, make_oven
 
 _WARM_UP_STEPS = 20  # the filter fills before the run starts
 _PROGRESS_EVERY_S = 60.0
 _NOISE_CELSIUS = 0.1
-_RIG_HEADROOM_CELSIUS = 10.0
 
 
 class Physics(Protocol):
@@ -59,16 +57,16 @@ def without_attachments(config: Config) -> Config:
     return config.model_copy(update={"extra_probes": (), "mqtt": None, "probe": probe})
 
 
-def for_rig(config: Config, rig: RigSpec) -> Config:
-    limits = Limits(max_setpoint=rig.max_celsius - _RIG_HEADROOM_CELSIUS, max_temp=rig.max_celsius)
+def for_rig(config: Config, rig: Spec) -> Config:
+    limits = Limits(max_setpoint=rig.max_setpoint_celsius, max_temp=rig.max_celsius)
     heater = config.heater.model_copy(update={"watts": rig.watts})
     return config.model_copy(update={"limits": limits, "heater": heater})
 
 
-def tune_rig(config: Config, rig: RigSpec) -> State:
+def tune_rig(config: Config, rig: Spec) -> State:
     """Raises TuningError."""
-    bench = _Bench(Oven(config), SimulatedOven(rig))
-    bench.oven.command(f"TUNE {min(rig.typical_celsius, config.limits.max_setpoint):g}")
+    bench = _Bench(Oven(config), make_oven(rig.emptied()))
+    bench.oven.command(f"TUNE {min(rig.tune_celsius, config.limits.max_setpoint):g}")
     while bench.oven.mode == "tuning":
         bench.step()
     state = State.from_dict(bench.oven.state())

@@ -24,8 +24,7 @@ from ovend.profiles.formats import Unit, read_profile
 from ovend.profiles.library import Library, examples_folder, load_library
 from ovend.profiles.profile import Profile
 from ovend.state import State
-from rt_helper.sim.physics import SimulatedOven
-from rt_helper.sim.rigs import RIGS
+from rt_helper.sim.catalog import SPECS, make_oven
 
 
 @click.command()
@@ -33,7 +32,7 @@ from rt_helper.sim.rigs import RIGS
 @config_option
 @click.option(
     "--rig",
-    type=click.Choice(list(RIGS), case_sensitive=False),
+    type=click.Choice(list(SPECS), case_sensitive=False),
     help="A simulated oven, which is tuned first. Default: this oven's own model.",
 )
 @click.option("--law", type=click.Choice(get_args(LawName)), help="In place of control.law.")
@@ -83,7 +82,7 @@ def command(
         physics: simulate.Physics = simulate.ModelledOven(state.oven.tuning.thermal, start_celsius)
     else:
         if rig:
-            config = simulate.for_rig(config, RIGS[rig])
+            config = simulate.for_rig(config, SPECS[rig])
         elif config.helper.kind == "sim":
             rig = config.helper.rig
         else:
@@ -94,8 +93,8 @@ def command(
                 f"is limited to {limit:g} °C"
             )
         click.echo(f"Tuning the simulated {rig}.", err=True)
-        state = simulate.tune_rig(config, RIGS[rig])
-        physics = SimulatedOven(RIGS[rig], seed=1, start_celsius=start_celsius)
+        state = simulate.tune_rig(config, SPECS[rig])
+        physics = make_oven(SPECS[rig], seed=1, start_celsius=start_celsius)
 
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:

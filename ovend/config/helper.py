@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from ovend.config.base import ConflictError, Microseconds, Number, Percent, Seconds, Section
 from ovend.config.suggestions import for_choice
 from rt_helper.firing import Firing, FiringMode
-from rt_helper.sim.rigs import RIGS
+from rt_helper.sim.catalog import SPECS
 
 ChipName = Literal["max6675", "max31855", "max31856"]
 
@@ -50,12 +50,12 @@ class FiringSection(Section):
 class SimSection(Section):
     kind: Literal["sim"] = Field(description="A simulated oven.")
     chip: ChipName = Field("max6675", description="The thermocouple converter.")
-    rig: str = Field("toaster", description=f"One of {', '.join(RIGS)}.")
+    rig: str = Field("toaster", description=f"One of {', '.join(SPECS)}.")
     speed: Number = Field(1.0, ge=0.1, le=10000, description="Simulated seconds per second.")
 
     @field_validator("rig")
     @classmethod
     def _known_rig(cls, rig: str) -> str:
-        if rig.lower() not in RIGS:
-            raise ValueError(f"is not a known rig: {for_choice(rig, RIGS)}")
+        if rig.lower() not in SPECS:
+            raise ValueError(f"is not a known rig: {for_choice(rig, SPECS)}")
         return rig.lower()

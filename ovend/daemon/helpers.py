@@ -4,16 +4,16 @@ from ovend import commands
 from ovend.config.loader import Config
 from ovend.errors import CommandError
 from rt_helper.helper import Helper
+from rt_helper.sim.base import BREAKAGES
+from rt_helper.sim.catalog import SPECS, make_oven
 from rt_helper.sim.helper import SimHelper
-from rt_helper.sim.physics import BREAKAGES, SimulatedOven
-from rt_helper.sim.rigs import RIGS
 from rt_helper.thermocouple import CHIPS
 
 
 def make_helper(config: Config) -> Helper:
     section, extra_probes = config.helper, len(config.extra_probes)
     if section.kind == "sim":
-        oven = SimulatedOven(RIGS[section.rig])
+        oven = make_oven(SPECS[section.rig])
         return SimHelper(oven, CHIPS[section.chip], section.speed, extra_probes)
     return section.make_helper(extra_probes)
 

@@ -3,9 +3,10 @@
 import math
 import time
 
+from rt_helper.carry_over import CarryOver
 from rt_helper.helper import LEASE_S, SAMPLE_PERIOD_S, Helper, HelperStatus, Sample, Trouble
+from rt_helper.sim.base import BaseOven
 from rt_helper.sim.frames import encode_frame
-from rt_helper.sim.physics import SimulatedOven
 from rt_helper.thermocouple import MAX6675, Chip, Reading
 
 
@@ -13,7 +14,7 @@ class SimHelper(Helper):
     """Extra probes sit in the shell. The rig has a contactor, which follows the lease."""
 
     def __init__(
-        self, oven: SimulatedOven, chip: Chip = MAX6675, speed: float = 1.0, extra_probes: int = 0
+        self, oven: BaseOven, chip: Chip = MAX6675, speed: float = 1.0, extra_probes: int = 0
     ) -> None:
         self.oven = oven
         self.speed = speed
@@ -22,6 +23,7 @@ class SimHelper(Helper):
         self._extra_probes = extra_probes
         self._limit_celsius = math.inf
         self._extra_limits: tuple[float | None, ...] = ()
+        self._carry_overs = [CarryOver() for _ in range(1 + extra_probes)]
         self._may_fire = False
         self._power = 0.0
         self._armed = False
@@ -77,11 +79,15 @@ class SimHelper(Helper):
     def _sample(self) -> Sample:
         probe = self._through_chip(self.oven.read())
         extras = (self._through_chip(self.oven.shell_celsius),) * self._extra_probes
-        limited = zip((probe, *extras), (self._limit_celsius, *self._extra_limits), strict=False)
-        self._may_fire = all(
-            limit is None or (reading.celsius is not None and reading.celsius <= limit)
-            for reading, limit in limited
-        )
+        limits = (self._limit_celsius, *self._extra_limits)
+        # A list, since each probe's rule must see every reading.
+        verdicts = [
+            limit is None or rule.may_fire(reading, limit)
+            for rule, reading, limit in zip(
+                self._carry_overs, (probe, *extras), limits, strict=False
+            )
+        ]
+        self._may_fire = all(verdicts)
         return Sample(self.oven.time_s, probe, extras)
 
     def _through_chip(self, celsius: float | None) -> Reading:

@@ -1,6 +1,7 @@
-"""The simulator's named ovens. They are plausible, not measured."""
+"""The simulator's three-mass ovens. They are plausible, not measured."""
 
 from dataclasses import dataclass
+from typing import Self
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,18 @@ class RigSpec:
     room_celsius: float = 21.0
     noise_celsius: float = 0.15
     spike_chance: float = 0.0005
+
+    @property
+    def tune_celsius(self) -> float:
+        return self.typical_celsius
+
+    @property
+    def max_setpoint_celsius(self) -> float:
+        return self.max_celsius - 10
+
+    def emptied(self) -> Self:
+        """Return the oven as its owner tunes it. These start empty."""
+        return self
 
 
 RIGS = {

@@ -11,6 +11,7 @@ import numpy as np
 from ovend.analysis.bench.laws_trial import Contest, Scores
 from ovend.config.control import LawName
 from ovend.units import format_duration
+from rt_helper.sim.catalog import SPECS
 from rt_helper.sim.rigs import RIGS
 
 _LAWS: tuple[str, ...] = get_args(LawName)
@@ -18,14 +19,14 @@ _PICTURED = ("toaster", "annealer", "hot_plate")
 
 
 @click.command(help=__doc__)
-@click.option("--rig", "rigs", multiple=True, type=click.Choice(list(RIGS)), help="Only this rig.")
+@click.option("--rig", "rigs", multiple=True, type=click.Choice(list(SPECS)), help="Only this rig.")
 @click.option(
     "--picture", type=click.Path(dir_okay=False, path_type=Path), help="Draw the starts here."
 )
 def main(rigs: tuple[str, ...], picture: Path | None) -> None:
     results = {}
     for name in rigs or RIGS:
-        contest = Contest(RIGS[name])
+        contest = Contest(SPECS[name])
         results[name] = contest, {law: contest.score(law) for law in _LAWS}
 
     _print_table(

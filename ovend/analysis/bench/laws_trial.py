@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from ovend.analysis.rig_settings import rig_settings
 from ovend.config.loader import Config, load_config
 from ovend.control.law import Floats
 from ovend.errors import TuningError
 from ovend.oven import Oven
 from rt_helper.helper import SAMPLE_PERIOD_S
-from rt_helper.sim.physics import SimulatedOven
-from rt_helper.sim.rigs import RigSpec
+from rt_helper.sim.catalog import Spec, make_oven
 
 BAND_CELSIUS = 1.0
 _LIMIT_OVERSHOOT_CELSIUS = 0.5
@@ -38,8 +38,8 @@ class Scores:
 
 
 class _Loop:
-    def __init__(self, spec: RigSpec, config: Config, state: dict[str, Any] | None, seed: int):
-        self.rig = SimulatedOven(spec, seed)
+    def __init__(self, spec: Spec, config: Config, state: dict[str, Any] | None, seed: int):
+        self.rig = make_oven(spec, seed)
         self.oven = Oven(config, state)
         self.step_costs_s: list[float] = []
         self.run(3.0)
@@ -60,7 +60,7 @@ class _Loop:
 class Contest:
     """A rig, tuned once by TUNE, on which each law is then scored. Raises TuningError."""
 
-    def __init__(self, spec: RigSpec) -> None:
+    def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.fastest_celsius = fastest_start(spec, spec.typical_celsius)
         self.limit_s = len(self.fastest_celsius) * SAMPLE_PERIOD_S
@@ -69,8 +69,8 @@ class Contest:
         rise = spec.typical_celsius - spec.room_celsius
         self._profile = [(t * self.limit_s, spec.room_celsius + y * rise) for t, y in shape]
 
-        loop = _Loop(spec, self._config("mpc"), None, seed=1)
-        loop.oven.command(f"TUNE {spec.typical_celsius}")
+        loop = _Loop(spec.emptied(), self._config("mpc"), None, seed=1)
+        loop.oven.command(f"TUNE {spec.tune_celsius}")
         while loop.oven.mode == "tuning":
             loop.run(1.0)
         status = loop.oven.status()
@@ -111,13 +111,7 @@ class Contest:
         )
 
     def _config(self, law: str) -> Config:
-        hottest = self.spec.max_celsius
-        settings = {
-            "helper": {"kind": "sim", "chip": "max31855"},
-            "limits": {"max_setpoint": hottest - 10, "max_temp": hottest},
-            "control": {"law": law},
-            "profiles_dir": ".",
-        }
+        settings = {**rig_settings(self.spec), "control": {"law": law}, "profiles_dir": "."}
         profile = {"type": "profile", "name": "trial", "temp_units": "c", "data": self._profile}
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "trial.json").write_text(json.dumps(profile))
@@ -125,11 +119,11 @@ class Contest:
             return load_config(Path(folder, "ovend.conf"))
 
 
-def fastest_start(spec: RigSpec, target_celsius: float) -> Floats:
+def fastest_start(spec: Spec, target_celsius: float) -> Floats:
     """Return the probe's path into the band, with full power cut as late as it can be."""
 
     def attempt(heated_steps: int) -> Floats:
-        rig, path = SimulatedOven(spec), [spec.room_celsius]
+        rig, path = make_oven(spec), [spec.room_celsius]
         quiet_steps = heated_steps + (spec.delay_s + spec.probe_lag_s) / SAMPLE_PERIOD_S
         while path[-1] < too_hot and (len(path) < quiet_steps + 2 or path[-1] > path[-2]):
             rig.advance(1.0 if len(path) <= heated_steps else 0.0, SAMPLE_PERIOD_S)

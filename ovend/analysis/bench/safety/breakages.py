@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from ovend.analysis.bench.safety.trial import Setup, Trial, heat_up_s
-from rt_helper.sim.physics import BREAKAGES, Breakage, SimulatedOven
+from rt_helper.sim.base import BREAKAGES, Breakage
+from rt_helper.sim.physics import SimulatedOven
 
 Phase = Literal["from cold", "heating up", "holding"]
 

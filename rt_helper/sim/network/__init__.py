@@ -1,0 +1,1 @@
+"""Ovens built as a network of masses, with physics that the controller's model lacks."""
