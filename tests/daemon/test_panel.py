@@ -68,6 +68,7 @@ class Wired(Loop):
             return super().tick()
         self.panel.poll(self.oven)
         self.power = self.panel.apply(self.oven, self.oven.step(self.rig.time_s, self.sense()))
+        self.rig.contactor_closed = self.oven.armed
         self.rig.advance(self.power, STEP_S)
         return self.wait(STEP_S)
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import yaml
 
 import ovend
-from rt_helper.sim.physics import SimulatedOven
-from rt_helper.sim.rigs import RIGS
+from ovend.analysis.rig_settings import rig_settings
+from rt_helper.sim.catalog import SPECS, make_oven
 
 STEP_S = 0.25
 
@@ -27,15 +27,16 @@ def make_config(profiles=None, **sections):
 
 
 class Loop:
-    """`rig` is a name or a RigSpec. The limits suit the rig unless they are given."""
+    """`rig` is a name or a spec of either family. The config suits it, unless it is given."""
 
     def __init__(self, rig="toaster", state=None, seed=0, start_celsius=None, **sections):
-        spec = RIGS[rig] if isinstance(rig, str) else rig
-        limits = {"max_setpoint": spec.max_celsius - 10, "max_temp": spec.max_celsius}
-        sections["limits"] = limits | sections.get("limits", {})
-        sections.setdefault("helper", {"kind": "sim", "chip": "max31855"})
+        spec = SPECS[rig] if isinstance(rig, str) else rig
+        suited = rig_settings(spec)
+        sections.setdefault("helper", suited.pop("helper"))
+        for name, settings in suited.items():
+            sections[name] = settings | sections.get(name, {})
         self.config = make_config(**sections)
-        self.rig = SimulatedOven(spec, seed, start_celsius)
+        self.rig = make_oven(spec, seed, start_celsius)
         self.oven = ovend.Oven(self.config, state)
         self.sense = self.rig.read
         self.power = 0.0
@@ -53,6 +54,7 @@ class Loop:
     def tick(self):
         self.power = self.oven.step(self.rig.time_s, self.sense())
         self.rig.fan_on = self.oven.fan_on
+        self.rig.contactor_closed = self.oven.armed
         self.rig.advance(self.power, STEP_S)
 
     def run(self, seconds):

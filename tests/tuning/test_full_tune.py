@@ -172,6 +172,7 @@ def test_it_copes_with_an_oven_that_is_warm_right_through():
 
 def test_it_copes_with_an_oven_that_is_still_rising():
     loop = Loop(HOT_PLATE)
+    loop.rig.contactor_closed = True
     loop.rig.advance(1.0, 35.0)
     with_runner(loop, InlineRunner())
     assert_tunes(loop, 160)
@@ -181,6 +182,7 @@ def test_it_copes_with_an_oven_that_is_still_rising():
 def test_heat_hidden_in_a_fierce_element_is_not_taken_for_the_model():
     spec = replace(TOASTER, watts=2900, element_w_per_k=1.5, element_j_per_k=70)
     loop = Loop(spec)
+    loop.rig.contactor_closed = True
     loop.rig.advance(0.5, 30.0)
     with_runner(loop, InlineRunner())
     assert_tunes(loop, 160)
