@@ -76,6 +76,8 @@ class WindowPattern:
         due = self._owed + power * self._left  # if this power lasts to the window's end
         if power == 0.0:
             on, self._owed = False, min(self._owed, 0.0)
+            if self._on:  # a pulse that is cut short ends its window, or its heat would be lost
+                self._left = self._window
         elif self._held < self._shortest:
             on = self._on
         elif self._on:
@@ -86,5 +88,6 @@ class WindowPattern:
         self._held = self._held + 1 if on == self._on else 1
         self._on = on
         self._owed += power - on
-        self._left = self._left - 1 or self._window
+        if on or self._left < self._window:  # a window begins with its pulse
+            self._left = self._left - 1 or self._window
         return on

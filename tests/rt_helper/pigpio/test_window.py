@@ -1,4 +1,5 @@
 import itertools
+import random
 
 import pytest
 from hypothesis import given, settings
@@ -29,6 +30,22 @@ def test_no_power_ends_a_pulse_at_once():
 
 def test_full_power_does_not_wait_for_the_next_window():
     assert pulses_s([0.0] * 4 + [1.0] * 8) == [(1, 3)]
+
+
+def test_a_window_begins_when_power_is_first_asked_for():
+    assert pulses_s([0.0] * 4 + [0.4] * 40) == [(1, 3), (6, 8)]
+
+
+def test_a_pulse_that_is_cut_short_begins_again_after_the_shortest_gap():
+    assert pulses_s([0.4] * 2 + [0.0] + [0.4] * 8)[1][0] == 1.0
+
+
+@pytest.mark.parametrize("power", [0.2, 0.4, 0.6])
+def test_steps_without_power_cost_only_their_own_heat(power):
+    dice = random.Random(1)
+    powers = [0.0 if dice.random() < 0.15 else power for _ in range(2000)]
+    on_s = sum(off - on for on, off in pulses_s(powers, window_s=20, min_pulse_s=1))
+    assert on_s == pytest.approx(sum(powers) / 4, rel=0.1)
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)
