@@ -4,11 +4,13 @@ import math
 import time
 from typing import Protocol
 
-from rt_helper.helper import LEASE_S, SAMPLE_PERIOD_S, Helper, HelperStatus, Sample, Trouble
+from rt_helper.helper import SAMPLE_PERIOD_S, Helper, HelperStatus, Sample, Trouble
+from rt_helper.pigpio.limits import ProbeLimit
 from rt_helper.pigpio.link import Link
 from rt_helper.pigpio.probes import Probe
 from rt_helper.pigpio.session import Session
 from rt_helper.pigpio.wiring import Wiring
+from rt_helper.thermocouple import Reading
 
 _WATCH_PERIOD_S = 0.05
 _CONVERSION_MARGIN_S = 0.01
@@ -47,11 +49,10 @@ class PigpioHelper(Helper):
         self._probes = [
             Probe(device, wiring.chip, wiring.mains_filter_hz) for device in wiring.spi_devices
         ]
-        self._limits_celsius: tuple[float | None, ...] = (math.inf,)
+        self._limits = {0: ProbeLimit(math.inf)}  # by probe, for those that have one
         self._due_s = 0.0
-        self._sample: Sample | None = None
+        self._readings: list[Reading] = []
         self._unanswered_us: int | None = None  # the tick of a sample that no decision has used
-        self._sound_at_s = -math.inf
         self._waiting_to_fire_since_s: float | None = None
         self._too_hot = False
         self._failures_reported = 0
@@ -79,15 +80,13 @@ class PigpioHelper(Helper):
 
     def drive(self, power: float, armed: bool) -> None:
         decided_us, self._unanswered_us = self._unanswered_us, None
-        sound = self._sample_is_sound()
+        limits = self._limits.values()
         now_s = self._clock.monotonic()
-        if not (sound and power >= self._wiring.firing.min_output):  # NaN ends up here too
+        may_fire = all(limit.may_fire for limit in limits)
+        if not (may_fire and power >= self._wiring.firing.min_output):  # NaN ends up here too
             power = 0.0
-        # One bad frame only withholds the heat. It takes a run of them to open the contactor.
-        cut_off = not sound and now_s - self._sound_at_s > LEASE_S
-        over_limit = any(room is not None and room < 0 for room in self._headrooms_celsius())
-        self._too_hot = armed and cut_off and over_limit
-        if cut_off or not armed:
+        self._too_hot = armed and any(limit.too_hot for limit in limits)
+        if not armed or any(limit.cut_off for limit in limits):
             self._link.use(Session.release)
             self._waiting_to_fire_since_s = None
         elif decided_us is not None:
@@ -99,7 +98,14 @@ class PigpioHelper(Helper):
                 self._waiting_to_fire_since_s = now_s
 
     def limit_temperature(self, celsius: float, extras: tuple[float | None, ...] = ()) -> None:
-        self._limits_celsius = (celsius, *extras)
+        before, self._limits = self._limits, {}
+        for index, limit in enumerate((celsius, *extras)[: len(self._probes)]):
+            if index in before and before[index].celsius == limit:
+                self._limits[index] = before[index]
+            elif limit is not None:  # what was well under the old limit may not be under this one
+                self._limits[index] = ProbeLimit(limit)
+                if self._readings:
+                    self._limits[index].take(self._readings[index])
 
     def trouble(self) -> Trouble | None:
         link = self._link
@@ -142,26 +148,11 @@ class PigpioHelper(Helper):
         self._unanswered_us = session.begin_step()
 
     def _read(self) -> Sample:
-        probe, *extras = (probe.read() for probe in self._probes)
+        self._readings = [probe.read() for probe in self._probes]
         now_s = self._clock.monotonic()
         converted_s = now_s + self._wiring.chip.conversion_s + _CONVERSION_MARGIN_S
         on_time = now_s - self._due_s < _CATCH_UP_S
         self._due_s = max((self._due_s if on_time else now_s) + SAMPLE_PERIOD_S, converted_s)
-        self._sample = Sample(now_s, probe, tuple(extras))
-        if self._sample_is_sound():
-            self._sound_at_s = now_s
-        return self._sample
-
-    def _headrooms_celsius(self) -> list[float | None]:
-        """How far each probe that has a limit is below it; None where there is no reading."""
-        if self._sample is None:
-            return [None]
-        readings = (self._sample.probe, *self._sample.extras)
-        return [
-            None if reading.celsius is None else limit - reading.celsius
-            for reading, limit in zip(readings, self._limits_celsius, strict=False)
-            if limit is not None
-        ]
-
-    def _sample_is_sound(self) -> bool:
-        return all(room is not None and room >= 0 for room in self._headrooms_celsius())
+        for index, limit in self._limits.items():
+            limit.take(self._readings[index])
+        return Sample(now_s, self._readings[0], tuple(self._readings[1:]))

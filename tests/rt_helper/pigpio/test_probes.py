@@ -11,6 +11,7 @@ from rt_helper.sim.physics import SimulatedOven
 from rt_helper.sim.rigs import RIGS
 
 CHIPS = ["max6675", "max31855", "max31856"]
+CARRIED_S = 3 * 0.25 + 0.45  # three failed reads, and the last one's wave
 
 
 def hot(celsius):
@@ -70,9 +71,9 @@ def test_a_dead_bus_is_no_temperature_and_no_heat(bench, chip, byte, from_the_st
     oven.helper.start()
     oven.run(0 if from_the_start else 1.5, 1.0)
     oven.rig.chips[0].stuck_at, failed_s = byte, oven.now_s
-    readings = {sample.probe for sample in oven.run(2, 1.0)}
+    readings = {sample.probe for sample in oven.run(2.5, 1.0)}
     assert [(r.celsius, "SPI wires" in r.problem) for r in readings] == [(None, True)]
-    assert (oven.rig.last_gate_s() or 0) < failed_s + 0.45
+    assert (oven.rig.last_gate_s() or 0) < failed_s + (0 if from_the_start else CARRIED_S)
     assert not oven.rig.contactor_closed()
 
 
@@ -96,7 +97,7 @@ def test_one_failed_read_is_ridden_out_and_endless_ones_stop_the_heat(bench):
 
     oven.rig.chips[0].bus_errors, failed_s = 1000, oven.now_s
     oven.run(2, 1.0)
-    assert oven.rig.last_gate_s() < failed_s + 0.45
+    assert oven.rig.last_gate_s() < failed_s + CARRIED_S
 
 
 def test_one_spike_is_ridden_out_and_staying_above_the_limit_is_named(bench):
