@@ -4,7 +4,7 @@
 #include "phase.h"
 
 #define FIRMWARE_MAJOR 1
-#define FIRMWARE_MINOR 0
+#define FIRMWARE_MINOR 1
 #define FIRMWARE_PATCH 0
 
 #define SAMPLE_PERIOD_US 250000
@@ -169,6 +169,7 @@ static void sample(Helper *helper) {
     }
     /* The first frame may be from long ago, or from a chip that has only just got power. */
     if (helper->warmed_up) {
+        probes_judge(&helper->probes);
         apply(helper, 0);
         send_reports(helper);
     }

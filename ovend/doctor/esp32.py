@@ -24,7 +24,11 @@ def check(config: Config, helper: Helper) -> Iterator[Finding]:
             yield warning("detector", f"{report.stray_edges} stray edges were ignored: {advice}")
         if report.flags & Flag.ONCE_PER_CYCLE:
             yield passed("detector", "it marks one crossing in two; both halves will be fired")
-    if errors := helper.status().link_errors:
+    status = helper.status()
+    if status.version and status.version.startswith("1.0."):
+        advice = "run `make flash` for one that rides out three in a row"
+        yield warning("firmware", f"this version drops the heat at every failed read: {advice}")
+    if errors := status.link_errors:
         advice = "try a shorter USB cable, away from the heater's wires"
         yield warning("link", f"{errors} damaged or refused frames: {advice}")
     else:

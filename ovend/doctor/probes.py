@@ -15,6 +15,7 @@ _NOISY_CELSIUS = 0.75
 _TOO_NOISY_CELSIUS = 2.0
 _SPIKE_CELSIUS = 5.0
 _COLDEST_ROOM_CELSIUS = -10.0
+_FREEZING_CELSIUS = 1.0
 _QUIETER = (
     "use a probe whose tip is insulated from its sheath, keep its cable away from mains wires, "
     "and put 10 nF across the converter's input"
@@ -32,7 +33,9 @@ def check_probes(config: Config, samples: Sequence[Sample]) -> Iterator[Finding]
 def judge_probe(topic: str, readings: Sequence[Reading], limit_celsius: float) -> Finding:
     values = [reading.celsius for reading in readings if reading.celsius is not None]
     if problems := [reading.problem for reading in readings if reading.celsius is None]:
-        loose = " (as only some are, look for a loose contact)" if values else ""
+        # At 0 °C a sound MAX6675 wavers between a reading and none.
+        wavering = all(0 < value <= _FREEZING_CELSIUS for value in values)
+        loose = "" if wavering else " (as only some are, look for a loose contact)"
         count = f"{len(problems)} of {len(readings)} frames are bad{loose}"
         return failed(topic, f"{count}: {statistics.mode(problems)}")
     celsius = statistics.median(values)

@@ -2,6 +2,7 @@
 
 import contextlib
 import socket
+from dataclasses import replace
 
 import pytest
 from click.testing import CliRunner
@@ -11,7 +12,8 @@ from ovend.config.mqtt import Mqtt
 from ovend.doctor.broker import check_broker
 from ovend.doctor.mains import judge_detector
 from ovend.doctor.probes import judge_probe
-from rt_helper.thermocouple import Reading
+from rt_helper.esp32.helper import Esp32Helper
+from rt_helper.thermocouple import MAX6675, Reading
 from tests.support.broker import Broker, free_port, needs_mosquitto
 from tests.support.daemon import Daemon, eventually, write_config
 from tests.support.esp32_rig import Esp32Rig
@@ -39,7 +41,7 @@ def test_a_sound_installation_passes_and_nothing_is_switched(tmp_path):
         )
         assert not rig.gate_pulses() and not rig.contactor_moves
     assert status == 0 and lines[-1].startswith("8 ok, 0 to look at, 0 failed"), lines
-    assert said(lines, "ok helper", "firmware 1.0.0")
+    assert said(lines, "ok helper", "firmware 1.1.0")
     assert said(lines, "ok probe shell: 21.00 °C")
     assert said(lines, "ok mains: 60.00 Hz")
 
@@ -69,6 +71,37 @@ def test_a_missing_converter_is_named_and_window_firing_needs_no_mains(tmp_path)
         status, lines = doctor(write_config(tmp_path, helper=rig.helper_config()))
     assert status == 1 and said(lines, "FAILED probe: 16 of 16", "its SPI wires"), lines
     assert said(lines, "ok mains")
+
+
+@pytest.mark.parametrize("chip", ["max6675", "max31855"])
+def test_zeros_are_blamed_on_the_cold_too_if_the_chip_cannot_read_below_freezing(tmp_path, chip):
+    with Esp32Rig("window", chip=chip, speed=200) as rig:
+        rig.frames[0] = 0
+        status, lines = doctor(write_config(tmp_path, helper=rig.helper_config()))
+    assert status == 1 and said(lines, "FAILED probe", "power and its SPI wires"), lines
+    assert said(lines, "FAILED probe", "cold, warm it above 0 °C") == (chip == "max6675")
+
+
+def test_the_cold_is_named_through_a_running_daemon(tmp_path):
+    with Esp32Rig("window", speed=20) as rig:
+        rig.frames[0] = 0
+        with Daemon(write_config(tmp_path, helper=rig.helper_config())) as daemon:
+            daemon.wait_for(lambda status: status["fault"])
+            status, lines = doctor(daemon.config_path)
+    assert status == 1 and said(lines, "FAILED fault", "cold, warm it above 0 °C"), lines
+
+
+def test_a_probe_that_wavers_at_freezing_is_not_called_loose():
+    text = judge_probe("probe", [MAX6675.decode(frame) for frame in (0, 8, 16, 0)], 230).text
+    assert "cold" in text and "loose" not in text
+
+
+def test_firmware_that_does_not_carry_over_passes_with_advice(tmp_path, monkeypatch):
+    real = Esp32Helper.status
+    monkeypatch.setattr(Esp32Helper, "status", lambda h: replace(real(h), version="1.0.0 (ESP32)"))
+    with Esp32Rig("window", speed=200) as rig:
+        status, lines = doctor(write_config(tmp_path, helper=rig.helper_config()))
+    assert status == 0 and said(lines, "warning firmware", "make flash"), lines
 
 
 def test_a_missing_port_does_not_stop_the_other_checks(tmp_path):

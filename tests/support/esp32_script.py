@@ -1,5 +1,6 @@
 """The firmware's C in simulated time alone, with the test in the place of the daemon."""
 
+import math
 from dataclasses import replace
 
 from rt_helper.esp32.framing import FrameParser
@@ -77,7 +78,7 @@ class Script(HostBuild):
         """Make, but do not send, the command that answers the newest report."""
         self.counter += 1
         report = self.report
-        quarters = [NO_LIMIT if limit is None else round(limit * 4) for limit in limits]
+        quarters = [NO_LIMIT if limit is None else math.floor(limit * 4) for limit in limits]
         return Drive(
             report.boot_id,
             report.session,

@@ -175,21 +175,21 @@ def test_settings_out_of_range_begin_no_session(field):
 
 @pytest.mark.parametrize("bad", [0x0000, 0x0001, 0xFFFF, 0x0C84, 0x0C82, 0x8C80, 0x7FF8])
 @pytest.mark.parametrize("from_the_start", [True, False])
-def test_a_bad_frame_stops_the_gate_and_a_run_of_them_opens_the_contactor(bad, from_the_start):
+def test_a_run_of_bad_frames_stops_the_gate_and_then_opens_the_contactor(bad, from_the_start):
     with Script() as board:
         board.measure(180, frame=bad if from_the_start else None)
         board.configure()
         assert (board.drive(1.0, 1) > 0) != from_the_start
         board.measure(frame=bad)
-        board.drive(1.0)
+        board.drive(1.0, 0.25 if bad == 0x7FF8 else 1)  # off the scale is not carried over
         read_s = board.now_s
         board.drive(1.0, 2)
         assert board.report.frames[0] == bad
         assert_off_since(board, read_s + 0.01)
 
 
-def test_one_bad_or_hot_frame_costs_one_sample_of_heat(board):
-    for glitch in (0xFFFF, 900 * 4 << 3):
+def test_one_hot_or_off_scale_frame_costs_one_sample_of_heat(board):
+    for glitch in (0x7FF8, 900 * 4 << 3):
         board.measure(frame=glitch)
         board.drive(1.0, limits=[230])
         board.measure(100)
@@ -209,7 +209,7 @@ def test_the_firmware_judges_frames_as_the_daemon_does(chip):
         board.measure(20, chip=chip)
         board.configure(chip)
         for raw in frames:
-            board.measure(20, chip=chip)
+            board.measure(595, chip=chip)  # too near the limit to carry over from
             board.drive(1.0, limits=[600])
             board.measure(frame=raw, chip=chip)
             board.drive(1.0, limits=[600])

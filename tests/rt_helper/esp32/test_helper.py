@@ -72,7 +72,7 @@ def test_status_probes_and_noise_on_the_line():
         status = helper.status()
         assert (status.mains_hz, status.applied_power, status.contactor) == (60, 0.4, True)
         assert status.detector_pulse_us == pytest.approx(460, abs=2)
-        assert status.version == "1.0.0 (host build)"
+        assert status.version == "1.1.0 (host build)"
         rig.inject(b"rst:0x1\r\n" + Stop().to_wire()[:4] + frame(b"\x01\x55"))
         rig.tell("receive 7e01027e")
         rig.state()
@@ -154,6 +154,24 @@ def test_a_detector_behind_the_contactor_is_given_time():
             drive(helper, 0.5)
             assert helper.trouble() is None
         assert rig.gate_pulses()
+
+
+@pytest.mark.parametrize("mode", ["burst", "window"])
+def test_opening_the_contactor_for_a_while_in_a_run_is_no_trouble(mode):
+    with running(mode, downstream=1) as (rig, helper):
+
+        def hold(power, armed):
+            for _ in range(24):
+                drive(helper, power, armed=armed)
+                assert helper.trouble() is None
+
+        hold(0.5, armed=True)
+        hold(0.0, armed=False)
+        opened_s = rig.contactor_opened_s()
+        hold(0.0, armed=True)
+        assert rig.last_gate_s() < opened_s < rig.contactor_moves[-1][0]
+        hold(0.5, armed=True)
+        assert rig.last_gate_s() > opened_s
 
 
 def test_the_firmware_s_own_limit_is_reported():
