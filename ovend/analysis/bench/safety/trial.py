@@ -1,112 +1,125 @@
-"""A random oven under a random law, tuned in one of the ways that people tune."""
+"""An `Oven` wired to a simulated one, and a tally of what its guard did."""
 
+import json
 import random
-import tempfile
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any, Literal, get_args
+from dataclasses import replace
 
-import yaml
-
-from ovend.config.control import LawName
-from ovend.config.loader import Config, load_config
+from ovend.analysis.bench.safety.setup import Setup
+from ovend.analysis.bench.safety.slow_runner import SlowRunner
+from ovend.errors import CommandError
 from ovend.oven import Oven
 from rt_helper.helper import SAMPLE_PERIOD_S
-from rt_helper.sim.physics import SimulatedOven
-from rt_helper.sim.rigs import RIGS, RigSpec
+from rt_helper.sim.catalog import Spec, make_oven
 
-Tuned = Literal["full", "low", "quick"]
-
-_VARIED = (
-    "element_j_per_k",
-    "chamber_j_per_k",
-    "shell_j_per_k",
-    "element_w_per_k",
-    "shell_w_per_k",
-    "insulation_w_per_k",
-    "leak_w_per_k",
-    "door_w_per_k",
-    "probe_lag_s",
-    "delay_s",
-)
+_STEPS_PER_LOOK = 20  # status() costs more than a step
+_LOOK_S = _STEPS_PER_LOOK * SAMPLE_PERIOD_S
 
 
-@dataclass(frozen=True)
-class Setup:
-    seed: int
-    rig_name: str
-    spec: RigSpec
-    law: LawName
-    tuned: Tuned
-
-    @classmethod
-    def draw(cls, seed: int) -> "Setup":
-        """Rigs and laws take turns, so that few seeds cover all of them."""
-        dice = random.Random(seed)
-        rig_name = list(RIGS)[seed % len(RIGS)]
-        base = RIGS[rig_name]
-        sizes = {name: getattr(base, name) * 1.4 ** dice.uniform(-1, 1) for name in _VARIED}
-        noise_celsius = dice.choice([0.02, 0.15, 0.15, 0.25, 0.5])
-        spec = replace(
-            base, **sizes, noise_celsius=noise_celsius, room_celsius=dice.uniform(15, 28)
-        )
-        laws: tuple[LawName, ...] = ("mpc", *get_args(LawName))
-        tunings: list[Tuned] = ["full", "full", "low", "quick"]
-        return cls(seed, rig_name, spec, laws[seed % len(laws)], dice.choice(tunings))
-
-    @property
-    def top_celsius(self) -> float:
-        """The highest target: well within reach, and fairly close under max_temp."""
-        return self.spec.typical_celsius * 1.2
-
-    def config(self) -> Config:
-        settings = {
-            "helper": {"kind": "sim"},
-            "limits": {"max_setpoint": self.top_celsius, "max_temp": self.top_celsius * 1.1 + 10},
-            "control": {"law": self.law},
-        }
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "ovend.yaml")
-            path.write_text(yaml.safe_dump(settings))
-            return load_config(path)
+class FalseAlarmError(Exception):
+    """A healthy oven was stopped, or a sound command refused."""
 
 
 class Trial:
-    def __init__(self, config: Config, rig: SimulatedOven, state: dict[str, Any] | None) -> None:
-        self.config, self.rig = config, rig
-        self.oven = Oven(config, state)
-        self.peak_celsius = rig.chamber_celsius
-        self.run(3.0)
+    """While nothing is broken, a fault or a refusal raises FalseAlarmError."""
+
+    def __init__(self, setup: Setup, verbose: bool = False) -> None:
+        self.setup, self.verbose = setup, verbose
+        self.config = setup.config()
+        self.dice = random.Random(f"use {setup.seed}")
+        self.warned_s = 0.0
+        self.first_warned_s: float | None = None
+        self.openings = 0  # of the contactor, during a run and without a fault
+        self.peak_celsius = 0.0
+        self._steps = 0
+        self._warning: str | None = None
+        self._runner = SlowRunner(setup.fit_takes_s)
+        self.oven = Oven(self.config, fit_runner=self._runner)
+        self.rig = make_oven(setup.spec)
+
+    @property
+    def time_s(self) -> float:
+        """Over all of the trial's days."""
+        return self._steps * SAMPLE_PERIOD_S
+
+    def tune(self) -> None:
+        """A tuning run may fail, as a noisy quick test can: then the user runs the full one."""
+        spec = self.setup.spec
+        full = f"TUNE {spec.tune_celsius}"
+        low = f"TUNE {max(spec.room_celsius + (spec.tune_celsius - spec.room_celsius) / 3, 45):.0f}"
+        for line in ({"full": full, "low": low, "quick": "TUNE QUICK"}[self.setup.tuned], full):
+            self._start_cold(spec.emptied())
+            self.send(line)
+            while self.oven.mode == "tuning":
+                self.run(10.0)
+            if self.oven.state()["K"]:
+                return
+        raise FalseAlarmError(f"TUNE gave no model: {self.oven.status()['last_run']['reason']}")
+
+    def start_another_day(self) -> None:
+        """Cold, with its usual load, in another room and on other mains."""
+        spec = self.setup.spec
+        self._start_cold(replace(spec, room_celsius=spec.room_celsius + self.dice.uniform(-12, 8)))
+        self.rig.mains_ratio = self.dice.uniform(0.97, 1.04)
 
     def restart(self) -> None:
-        self.oven = Oven(self.config, self.oven.state())
+        state = json.loads(json.dumps(self.oven.state()))
+        self.oven = Oven(self.config, state, fit_runner=self._runner)
+
+    def send(self, *lines: str) -> None:
+        for line in lines:
+            self.note(f"> {line}")
+            try:
+                self.oven.command(line)
+            except CommandError as error:
+                if not self.rig.broken:
+                    raise FalseAlarmError(f"{line} was refused: {error}") from None
+                self.note(f"refused: {error}")
 
     def run(self, seconds: float, until_fault: bool = True) -> None:
         rig, oven = self.rig, self.oven
         for _ in range(round(seconds / SAMPLE_PERIOD_S)):
             power = oven.step(rig.time_s, rig.read())
             rig.fan_on = oven.fan_on
+            if oven.armed != rig.contactor_closed:
+                self._move_contactor()
             rig.advance(power, SAMPLE_PERIOD_S)
             if rig.chamber_celsius > self.peak_celsius:
                 self.peak_celsius = rig.chamber_celsius
+            self._steps += 1
+            if not self._steps % _STEPS_PER_LOOK:
+                self._look()
             if until_fault and not power and oven.mode == "fault":
+                status = oven.status()
+                fault = f"{status['fault']}: {status['fault_message']}"
+                self.note(fault)
+                if not rig.broken:
+                    raise FalseAlarmError(fault)
                 return
 
-    def tune(self, setup: Setup) -> None:
-        """A tuning run may fail, as a noisy quick test can: then the user runs the full one."""
-        typical, room = setup.spec.typical_celsius, setup.spec.room_celsius
-        full = f"TUNE {typical}"
-        low = f"TUNE {max(room + (typical - room) / 3, 45):.0f}"
-        for line in ({"full": full, "low": low, "quick": "TUNE QUICK"}[setup.tuned], full):
-            if self.oven.mode == "off" and self.oven.state()["K"] == 0:
-                self.oven.command(line)
-                while self.oven.status()["tuning"]:
-                    self.run(10.0)
+    def note(self, text: str) -> None:
+        if self.verbose:
+            celsius = f"{self.rig.chamber_celsius:6.1f} °C, probe {self.rig.probe_celsius:6.1f}"
+            print(f"{self.time_s:8.1f} s {celsius}  {text}")
 
+    def _start_cold(self, spec: Spec) -> None:
+        self.rig = make_oven(spec, self.dice.getrandbits(32))
+        self.rig.has_contactor = self.setup.has_contactor
+        self.note("a new day")
+        self.restart()
+        self.run(3.0)
 
-def heat_up_s(spec: RigSpec) -> float:
-    """Return how long full power takes to reach the rig's typical temperature."""
-    rig = SimulatedOven(spec)
-    while rig.probe_celsius < spec.typical_celsius:
-        rig.advance(1.0, 1.0)
-    return rig.time_s
+    def _move_contactor(self) -> None:
+        self.rig.contactor_closed = self.oven.armed
+        if not self.oven.armed and self.oven.mode not in ("off", "fault"):
+            self.openings += 1
+            self.note("the guard opens the contactor")
+
+    def _look(self) -> None:
+        self._runner.advance(_LOOK_S)
+        warning = self.oven.status()["warning"]
+        if warning:
+            self.warned_s += _LOOK_S
+            self.first_warned_s = self.first_warned_s or self.time_s
+        if bool(warning) != bool(self._warning):
+            self.note(f"warning: {warning or 'over'}")
+        self._warning = warning
