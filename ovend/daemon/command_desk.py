@@ -24,6 +24,7 @@ class Answer(NamedTuple):
     letter: Letter
     ok: bool
     message: str
+    is_stop: bool = False
 
 
 class CommandDesk:
@@ -62,7 +63,8 @@ class CommandDesk:
             command = commands.parse(letter.line)
             if isinstance(command, commands.Simulate):
                 return Answer(letter, True, self._simulate(command))
-            return Answer(letter, True, self._oven.execute(command))
+            is_stop = isinstance(command, commands.Off | commands.Reset)
+            return Answer(letter, True, self._oven.execute(command), is_stop)
         except CommandError as error:
             return Answer(letter, False, str(error))
 

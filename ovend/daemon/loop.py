@@ -6,13 +6,14 @@ from collections.abc import Callable
 
 from ovend.daemon.command_desk import CommandDesk
 from ovend.daemon.helper_watch import HelperWatch
+from ovend.daemon.outbox import Outbox
 from ovend.daemon.panel import Panel
 from ovend.daemon.reporter import Reporter
 from ovend.oven import Oven
 from ovend.units import format_duration
 from rt_helper.helper import Helper
 
-POLL_S = 0.05  # the longest that a command waits for its answer
+POLL_S = 0.05  # the longest that a command waits for its turn
 STALL_S = 1.5
 
 # What was sent during a stall lay in the kernel's buffers, and looks new when it is read.
@@ -30,6 +31,7 @@ class ControlLoop:
         watch: HelperWatch,
         desk: CommandDesk,
         reporter: Reporter,
+        outbox: Outbox,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._oven = oven
@@ -38,6 +40,7 @@ class ControlLoop:
         self._watch = watch
         self._desk = desk
         self._reporter = reporter
+        self._outbox = outbox
         self._clock = clock
         self._awake_s: float | None = None
         self._power = 0.0
@@ -62,8 +65,7 @@ class ControlLoop:
         self._notice_stall()
         self._drive(renew=sample is not None)
         self._reporter.report(stepped=sample is not None, commanded=bool(answers))
-        for letter, ok, message in answers:
-            letter.reply(ok, message)
+        self._outbox.send(answers)
 
     def _drive(self, *, renew: bool) -> None:
         """Only a sample renews the lease, but anything may end it."""

@@ -6,12 +6,11 @@ from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ovend import commands
-from ovend.errors import CommandError
-from ovend.interfaces.port import Reply
+from ovend.interfaces.port import Reply, is_off
 
 MAX_WAITING = 256
 MAX_WAITING_PER_SOURCE = 64  # so that a flood on one interface leaves room for the others
+MAX_WAITING_WITH_OFFS = 2 * MAX_WAITING_PER_SOURCE  # for each source
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,7 @@ class Mailbox:
         self._waiting_from: Counter[str] = Counter()
         self._offs = 0
         self._closed = False
+        self._save_problem: str | None = None
 
     @property
     def holds_off(self) -> bool:
@@ -43,18 +43,24 @@ class Mailbox:
         return self._offs > 0
 
     def post(self, line: str, source: str, on_reply: Callable[[Reply], None]) -> None:
-        letter = Letter(line, source, on_reply, self._clock(), _is_off(line))
+        letter = Letter(line, source, on_reply, self._clock(), is_off(line))
         with self._lock:
             closed = self._closed
             full = len(self._letters) >= MAX_WAITING
             full = full or self._waiting_from[source] >= MAX_WAITING_PER_SOURCE
-            # An OFF straight after an OFF adds nothing, which keeps a flood of them bounded too.
-            if not closed and (not full or (letter.is_off and not self._letters[-1].is_off)):
+            if letter.is_off:
+                # Straight after an OFF it adds nothing, which keeps a flood of them bounded too.
+                flooded = self._waiting_from[source] >= MAX_WAITING_WITH_OFFS
+                full = flooded and self._letters[-1].is_off
+            if not closed and not full:
                 self._letters.append(letter)
                 self._waiting_from[source] += 1
                 self._offs += letter.is_off
                 return
-        _turn_away(letter, "is stopping" if closed else "is busy: send fewer commands")
+        if closed:
+            _turn_away(letter, "is stopping", self._save_problem)
+        else:
+            _turn_away(letter, "is busy: send fewer commands", "the daemon is busy")
 
     def take(self) -> Letter | None:
         with self._lock:
@@ -65,21 +71,23 @@ class Mailbox:
             self._offs -= letter.is_off
             return letter
 
-    def close(self) -> None:
-        """Answer all that waits, and all that comes later."""
+    def close(self, save_problem: str | None) -> None:
+        """Answer all that waits, and all that comes later. The last stop is saved, or is not."""
         with self._lock:
-            self._closed = True
+            self._closed, self._save_problem = True, save_problem
         while letter := self.take():
-            _turn_away(letter, "is stopping")
+            _turn_away(letter, "is stopping", save_problem)
 
 
-def _turn_away(letter: Letter, why: str) -> None:
-    letter.reply(letter.is_off, "Switching off." if letter.is_off else f"the daemon {why}")
+def with_save_problem(message: str, problem: str | None) -> str:
+    """Return the answer to a stop, with a warning if it is not on the disk."""
+    if problem is None:
+        return message
+    return f"{message} This could not be saved ({problem}), so a restart may undo it."
 
 
-def _is_off(line: str) -> bool:
-    try:
-        # The first test is only a short cut: a flood is not worth parsing twice.
-        return "OFF" in line.upper() and isinstance(commands.parse(line), commands.Off)
-    except CommandError:
-        return False
+def _turn_away(letter: Letter, why: str, save_problem: str | None) -> None:
+    if letter.is_off:
+        letter.reply(True, with_save_problem("Switching off.", save_problem))
+    else:
+        letter.reply(False, f"the daemon {why}")

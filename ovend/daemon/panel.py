@@ -41,6 +41,7 @@ class Panel:
         pin_factory: Any = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
+        self.stop_is_unsaved = False  # the LED is the only answer that the button has
         self._section = config.panel
         self._pins = Pins(config.panel, pin_factory)
         self._clock = clock
@@ -99,7 +100,8 @@ class Panel:
         may_heat = oven.armed
         led = self._led
         if "led" in self._pins and self._clock() >= self._led_due_s:
-            led, self._led_due_s = _led_for(oven.status()), self._clock() + _LED_REFRESH_S
+            led = _led_for(oven.status(), self.stop_is_unsaved)
+            self._led_due_s = self._clock() + _LED_REFRESH_S
         self.scan()  # so that a lease which ran out is seen, even if the thread was stopped too
         with self._lock:
             now_s = self._clock()
@@ -192,8 +194,8 @@ def _button_command(press: Press, status: Mapping[str, Any]) -> str:
     return "OFF"
 
 
-def _led_for(status: Mapping[str, Any]) -> Led:
-    if status["mode"] == "fault":
+def _led_for(status: Mapping[str, Any], stop_is_unsaved: bool) -> Led:
+    if status["mode"] == "fault" or (status["mode"] == "off" and stop_is_unsaved):
         return "fast"
     if status["mode"] == "off":
         return "off" if status["start_in_s"] is None else "slow"

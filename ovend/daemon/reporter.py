@@ -40,6 +40,7 @@ class Reporter:
         self._announce = announce
         self._unrecorded: list[Event] = []
         self._saved_revision = oven.state_revision
+        self._saved_a_run = False
         self._state_error: str | None = None
         self._outlook_s = -math.inf
 
@@ -50,14 +51,12 @@ class Reporter:
             extra = fields(event=event.kind, **event.data)
             log.log(_LEVELS.get(event.kind, logging.INFO), "%s", event.message, extra=extra)
 
-        if oven.state_revision != self._saved_revision:
-            self._saved_revision = oven.state_revision
-            self._writer.save(oven.state(), _urgency(events, commanded))
+        self._save(events, commanded)
         self._report_state_error()
 
         self._unrecorded += events
         # An event waits for the next row, but in a fault there may never be one.
-        if stepped or (self._unrecorded and not oven.armed):
+        if stepped or (self._unrecorded and oven.mode in ("off", "fault")):
             self._run_log.record(oven.record(), self._unrecorded)
             self._unrecorded = []
 
@@ -72,6 +71,18 @@ class Reporter:
         own = self._own_status() | {"state_error": self._state_error}
         self._port.latest_status = self._oven.status() | own
 
+    def _save(self, events: list[Event], commanded: bool) -> None:
+        vital = any(map(_is_vital, events))
+        if not vital and self._oven.state_revision == self._saved_revision:
+            return
+        state = self._oven.state()
+        if vital or (self._saved_a_run and not state["run"]):
+            urgency = Urgency.VITAL
+        else:
+            urgency = Urgency.COMMANDED if events or commanded else Urgency.LEARNED
+        self._saved_revision, self._saved_a_run = self._oven.state_revision, bool(state["run"])
+        self._writer.save(state, urgency)
+
     def _report_state_error(self) -> None:
         problem = self._writer.problem
         if problem == self._state_error:
@@ -83,7 +94,8 @@ class Reporter:
             log.info("the state is being saved again")
 
 
-def _urgency(events: list[Event], commanded: bool) -> Urgency:
-    if any(event.kind == "fault" or event.data.get("outcome") == "done" for event in events):
-        return Urgency.VITAL
-    return Urgency.COMMANDED if events or commanded else Urgency.LEARNED
+def _is_vital(event: Event) -> bool:
+    if event.kind == "run_ended":
+        # Even if the next run has begun already: a restart could resume this one.
+        return bool(event.data["kind"] == "profile")
+    return event.kind in ("fault", "reset") or (event.kind == "warning" and "guard" in event.data)

@@ -9,8 +9,9 @@ from dataclasses import asdict
 
 from ovend.config.loader import Config
 from ovend.daemon.resume_clock import Instant, SystemClock
-from ovend.daemon.state_folder import write_atomically
+from ovend.daemon.state_writer import Receipt
 from ovend.errors import CommandError, FileError
+from ovend.files.atomic import write_atomically
 from ovend.files.text import read_text
 from ovend.oven import Oven
 
@@ -41,10 +42,10 @@ class Resume:
     def start(self) -> None:
         self._thread.start()
 
-    def poll(self, oven: Oven) -> None:
+    def poll(self, oven: Oven, receipt: Receipt) -> None:
         """Call on the control thread, each turn once samples are coming. Never blocks."""
         if self._undecided:
-            self._decide(oven)
+            self._decide(oven, receipt)
         beating = self._settings.resume and oven.mode == "profile"
         if beating != self._beating:
             self._beating = beating
@@ -57,14 +58,20 @@ class Resume:
         self._closing = True
         self._wake.set()
 
-    def _decide(self, oven: Oven) -> None:
+    def _decide(self, oven: Oven, receipt: Receipt) -> None:
         if not oven.may_resume:
             self._undecided = False
             return
         now_s = self._clock.uptime_s()
-        if not self._searched and now_s - self._started_s <= self._settings.resume_max_away_s:
+        known = receipt.refusal or (receipt.saved and self._searched)
+        if not known and now_s - self._started_s <= self._settings.resume_max_away_s:
             return
         self._undecided = False
+        if receipt.refusal or not receipt.saved:
+            # The run may have been stopped since the disk last took a write.
+            log.warning("Not resumed: the state cannot be saved.")
+            oven.command("OFF")
+            return
         try:
             away_s = None if self._left_s is None else now_s - self._left_s
             log.warning("%s", oven.resume_interrupted(away_s))

@@ -16,6 +16,7 @@ from ovend.daemon.journal import fields
 from ovend.daemon.live_port import LivePort
 from ovend.daemon.loop import ControlLoop
 from ovend.daemon.notifier import Notifier
+from ovend.daemon.outbox import Outbox
 from ovend.daemon.panel import Panel
 from ovend.daemon.reload import Reloaded, Reloader
 from ovend.daemon.reporter import Reporter
@@ -90,7 +91,10 @@ class Service:
             self._interfaces.announce,
         )
         desk = CommandDesk(self._oven, self._port.mailbox, lambda c: helpers.simulate(helper, c))
-        self._loop = ControlLoop(self._oven, helper, panel, self._watch, desk, self._reporter)
+        self._outbox = Outbox(self._writer.confirm)
+        self._loop = ControlLoop(
+            self._oven, helper, panel, self._watch, desk, self._reporter, self._outbox
+        )
 
     def start(self, cleanup: ExitStack) -> None:
         helpers.configure_helper(self._helper, self._port.config)
@@ -126,7 +130,8 @@ class Service:
             if self._watch.settled:
                 self._become_ready()
             return
-        self._resume.poll(self._oven)
+        self._resume.poll(self._oven, self._writer.receipt)
+        self._panel.stop_is_unsaved = self._writer.receipt.problem is not None
         self._notifier.alive(lambda: headline(self._port.status()))
         if result := self._reloader.take_result():
             self._finish_reload(result)
@@ -162,7 +167,6 @@ class Service:
         self._helper.close()
         self._panel.close()
         self._notifier.stopping()
-        self._port.mailbox.close()
         if crash:
             # The fault is saved, so the process that systemd starts next says what happened.
             log.critical("the %s thread failed", crash.thread, exc_info=crash.error)
@@ -173,6 +177,9 @@ class Service:
             )
         self._oven.shut_down()
         self._reporter.report(stepped=False, commanded=True)
+        self._writer.finish()
+        self._outbox.send()
+        self._port.mailbox.close(self._writer.receipt.problem)
         log.info("stopping, with the heat off", extra=fields(event="stopping"))
 
     def _own_status(self) -> dict[str, Any]:

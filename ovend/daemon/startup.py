@@ -10,6 +10,11 @@ from ovend.errors import FileError
 from ovend.oven import Oven
 from ovend.tuning.experiment import FitRunner
 
+_UNSAVED_FAULT = (
+    "This fault was latched before the restart, while the disk refused writes, so only its name "
+    "was kept. The log may have the rest. Check the oven, then RESET."
+)
+
 log = logging.getLogger(__name__)
 
 
@@ -32,6 +37,11 @@ def restore_oven(config: Config, state_file: StateFile, fit_runner: FitRunner) -
     oven = Oven(config, loaded.state, fit_runner=fit_runner)
     if loaded.notice:
         log.warning("%s", loaded.notice)
+    if loaded.out_of_date and oven.may_resume:
+        log.warning("Not resumed: the disk refused writes, so the run may have been stopped.")
+        oven.command("OFF")
+    if loaded.unsaved_fault:
+        oven.trip(loaded.unsaved_fault, _UNSAVED_FAULT)
     if loaded.damage:
         if oven.mode == "fault":  # that one stands, so this would go unsaid
             log.error("%s", loaded.damage)

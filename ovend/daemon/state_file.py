@@ -4,13 +4,14 @@ import json
 import os
 import stat
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ovend.daemon.state_folder import write_atomically
+from ovend.daemon.unsaved_mark import UnsavedMark
 from ovend.errors import FileError, StateError
+from ovend.files.atomic import write_atomically
 from ovend.files.text import read_text
 from ovend.state import NewerStateError, State
 
@@ -27,6 +28,8 @@ class Loaded:
     state: dict[str, Any] | None
     damage: str | None = None  # for the user: what was lost, and what stands in for it
     notice: str | None = None
+    out_of_date: bool = False  # the disk refused a later state
+    unsaved_fault: str | None = None  # the fault in that one
 
 
 class _DamagedError(StateError):
@@ -43,9 +46,25 @@ class StateFile:
         self._copy_path = folder / COPY_NAME
         self._on_disk: dict[Path, dict[str, Any]] = {}
         self._to_keep: dict[Path, Path] = {}  # a damaged file, and the name that it will get
+        self._mark = UnsavedMark(folder)
 
     def load(self) -> Loaded:
         """Read, and change nothing. Raises StateError for a file that must not be replaced."""
+        loaded = self._load_ours()
+        out_of_date, fault = self._mark.read()
+        return replace(loaded, out_of_date=out_of_date, unsaved_fault=fault)
+
+    def write(self, state: dict[str, Any], *, with_copy: bool = True) -> None:
+        """Write to each file that holds something else. Raises OSError."""
+        try:
+            self._write(state, with_copy)
+        except OSError:
+            with suppress(OSError):
+                self._mark.leave((state.get("fault") or {}).get("name"))
+            raise
+        self._mark.clear()
+
+    def _load_ours(self) -> Loaded:
         loaded = self._load_newest()
         theirs = loaded.state and loaded.state.get("simulated")
         if not loaded.state or self._simulated is None or theirs is not (not self._simulated):
@@ -62,8 +81,7 @@ class StateFile:
             return Loaded(None, f"{error}. Its tuning is lost. {_ADVICE}", notice)
         return Loaded(ours, loaded.damage, notice)
 
-    def write(self, state: dict[str, Any], *, with_copy: bool = True) -> None:
-        """Write to each file that holds something else. Raises OSError."""
+    def _write(self, state: dict[str, Any], with_copy: bool) -> None:
         if self._simulated is not None:
             state = state | {"simulated": self._simulated}
         for path, aside in list(self._to_keep.items()):

@@ -1,4 +1,4 @@
-"""The state folder: its lock, and files in it that survive a power cut whole."""
+"""The lock on the state folder."""
 
 import fcntl
 import os
@@ -35,19 +35,3 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         os.close(descriptor)
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    """Leave either the old content or the new, wherever the power is cut."""
-    draft = path.with_name(f".{path.name}.new")
-    draft.unlink(missing_ok=True)  # it may be left from a run as another user
-    with draft.open("xb") as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
-    folder = os.open(path.parent, os.O_RDONLY | os.O_DIRECTORY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)

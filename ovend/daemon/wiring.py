@@ -8,8 +8,8 @@ from typing import Any
 from ovend.config.loader import parse_settings
 from ovend.config.locations import MAX_CONFIG_BYTES
 from ovend.config.settings import Settings
-from ovend.daemon.state_folder import write_atomically
 from ovend.errors import FileError
+from ovend.files.atomic import write_atomically
 from ovend.files.yaml_document import read_yaml
 
 WIRING_NAME = "wiring.json"

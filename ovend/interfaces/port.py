@@ -4,7 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from ovend import commands
 from ovend.config.loader import Config
+from ovend.errors import CommandError
 from ovend.status import Outlook
 
 
@@ -30,3 +32,11 @@ class OvenPort(Protocol):
 
     def submit(self, line: str, source: str, on_reply: Callable[[Reply], None]) -> None:
         """Queue a command. `on_reply` is called once, on any thread, and must not block."""
+
+
+def is_off(line: str) -> bool:
+    try:
+        # The first test is only a short cut: a flood is not worth parsing twice.
+        return "OFF" in line.upper() and isinstance(commands.parse(line), commands.Off)
+    except CommandError:
+        return False

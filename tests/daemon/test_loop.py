@@ -10,12 +10,15 @@ from ovend.daemon.helper_watch import HelperWatch
 from ovend.daemon.helpers import configure_helper, simulate
 from ovend.daemon.live_port import LivePort
 from ovend.daemon.loop import POLL_S, ControlLoop
-from ovend.daemon.mailbox import Mailbox
+from ovend.daemon.mailbox import MAX_WAITING_PER_SOURCE, Mailbox
+from ovend.daemon.outbox import Outbox
 from ovend.daemon.panel import Panel
 from ovend.daemon.reporter import Reporter
 from ovend.daemon.state_writer import Urgency
+from ovend.events import Event
 from rt_helper.helper import SAMPLE_PERIOD_S, Sample, Trouble
 from rt_helper.thermocouple import Reading
+from tests.support.daemon import TOASTER_PLANT
 from tests.support.loop import make_config
 
 
@@ -30,6 +33,7 @@ class Bench:
         self.errors = 0
         self.wrong = None
         self.drives, self.saves, self.logged, self.announced = [], [], [], []
+        self.receipt = SimpleNamespace(is_pending=False, problem=None)
         config = make_config()
         self.oven, self.port = Oven(config), LivePort(config)
         self.port.mailbox = Mailbox(self.clock)
@@ -43,7 +47,10 @@ class Bench:
         )
         desk = CommandDesk(self.oven, self.port.mailbox, lambda c: simulate(self, c), self.clock)
         watch = HelperWatch(self, self.oven, self.clock)
-        self.loop = ControlLoop(self.oven, self, Panel(config), watch, desk, reporter, self.clock)
+        outbox = Outbox(lambda: self.receipt)
+        self.loop = ControlLoop(
+            self.oven, self, Panel(config), watch, desk, reporter, outbox, self.clock
+        )
 
     def clock(self):
         return self.now_s
@@ -212,6 +219,94 @@ def test_commands_sent_during_a_stall_are_refused_but_for_off():
 def test_the_start_of_a_run_is_saved_without_waiting(bench):
     state, urgency = bench.saves[-1]
     assert (state["run"]["kind"], urgency) == ("manual", Urgency.COMMANDED)
+
+
+@pytest.mark.parametrize("stop", ["OFF", "RESET"])
+@pytest.mark.parametrize("start", ["ON", "TUNE 150", "HOLD 60 1h", "AFTER 1h ON"])
+def test_every_stop_is_vital_and_is_answered_only_once_saved(bench, start, stop):
+    for line in ("OFF", TOASTER_PLANT, start):
+        assert bench.send(line).ok
+    bench.receipt.is_pending, replies = True, []
+    bench.port.submit(stop, "test", replies.append)
+    bench.port.submit("HELP", "test", replies.append)
+    bench.port.submit("PLANT", "other", replies.append)
+    bench.run(0.5)
+    state, urgency = bench.saves[-1]
+    assert (state["run"], urgency, bench.drives[-1][1:]) == (None, Urgency.VITAL, (0.0, False))
+    assert [reply.command for reply in replies] == ["PLANT"]
+    bench.receipt.is_pending = False
+    bench.loop.turn()
+    assert [reply.command for reply in replies] == ["PLANT", stop, "HELP"]
+    assert replies[1].message.endswith("Off.")
+
+
+def test_a_stop_that_is_not_saved_is_ok_and_says_so(bench):
+    bench.receipt.problem = "No space left"
+    reply = bench.send("OFF")
+    assert reply.ok
+    assert reply.message.startswith("Off. This could not be saved (No space left)")
+    assert "saved" not in bench.send("SET 100").message
+
+
+def test_a_flood_does_not_pile_up_behind_a_stop_that_waits(bench):
+    bench.receipt.is_pending, replies = True, []
+    for line in ["OFF"] + ["HELP"] * 500:
+        bench.port.submit(line, "test", replies.append)
+        bench.loop.turn()
+    assert len(replies) == 501 - MAX_WAITING_PER_SOURCE
+
+
+def test_the_end_of_a_profile_is_vital_even_if_another_follows_at_once(bench):
+    for line in (TOASTER_PLANT, "HOLD 60 1h"):
+        assert bench.send(line).ok
+    bench.port.submit("OFF", "test", print)
+    assert bench.send("HOLD 70 1h").ok
+    assert bench.saves[-1][1] is Urgency.VITAL
+
+
+def test_a_stop_that_bypasses_the_mailbox_is_vital_too(bench):
+    bench.oven.command("OFF")  # as the panel's button does
+    bench.loop.turn()
+    assert bench.saves[-1][1] is Urgency.VITAL
+
+
+def test_clearing_a_fault_is_vital(bench):
+    bench.oven.trip("test", "something broke")
+    bench.run(1)
+    assert bench.send("RESET").ok
+    assert (bench.saves[-1][0]["fault"], bench.saves[-1][1]) == (None, Urgency.VITAL)
+
+
+def test_offs_that_stop_nothing_do_not_hurry_the_disk(bench):
+    bench.send("OFF")
+    bench.saves.clear()
+    for celsius in range(100, 110):
+        bench.port.submit(f"SET {celsius}", "test", print)
+        bench.send("OFF")
+        bench.send("OFF")
+    assert [urgency for _, urgency in bench.saves] == [Urgency.COMMANDED] * 10
+
+
+@pytest.mark.parametrize(("data", "saves"), [({"guard": "doubt"}, [Urgency.VITAL]), ({}, [])])
+def test_the_guard_s_doubt_is_saved_as_urgently_as_a_fault(bench, data, saves):
+    bench.saves.clear()
+    bench.oven.take_events = lambda: [Event("warning", "The reading is low.", data)]
+    bench.loop.turn()
+    assert [urgency for _, urgency in bench.saves] == saves
+
+
+def test_a_run_goes_on_while_the_guard_holds_the_contactor_open(bench, monkeypatch):
+    bench.logged.clear()
+    with monkeypatch.context() as patch:
+        patch.setattr(Oven, "armed", False)
+        patch.setattr(bench.oven, "take_events", lambda: [Event("note", "Testing the switch.")])
+        bench.loop.turn()
+        assert bench.drives[-1] == (bench.now_s, 0.0, False)
+        assert bench.logged == []  # it waits for a sample's row, as in any run
+        bench.run(2)
+    assert bench.logged
+    bench.run(1)
+    assert (bench.oven.mode, bench.drives[-1][1:]) == ("manual", (1.0, True))
 
 
 def test_sim_is_refused_on_a_real_oven(bench):

@@ -290,6 +290,24 @@ def test_the_button_cancels_a_delayed_start(wired):
     assert (oven.oven.mode, oven.status()["start_in_s"]) == ("off", None)
 
 
+def test_the_led_tells_of_a_stop_that_is_not_saved(wired):
+    oven = wired()
+    for unsaved, led in [(True, "fast"), (False, "off")]:
+        oven.panel.stop_is_unsaved = unsaved
+        oven.run(0.5)
+        assert oven.panel.status()["led"] == led
+
+
+def test_a_run_is_still_on_while_the_guard_holds_the_contactor_open(wired, monkeypatch):
+    oven = wired()
+    oven.press()
+    monkeypatch.setattr(type(oven.oven), "armed", False)
+    oven.run(1)
+    assert (oven.level(CONTACTOR), oven.panel.status()["led"]) == (False, "on")
+    oven.press()
+    assert oven.oven.mode == "off"
+
+
 def test_a_bouncing_button_counts_once(wired):
     oven = wired()
     for settles_closed in (True, False):

@@ -1,5 +1,6 @@
 import json
 import logging
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,6 +10,7 @@ from tests.support.daemon import eventually
 from tests.support.loop import Loop
 
 BAKE = "steps:\n- {ramp: 100, rate: 10 C/min}\n- hold: 1 h\n"
+SAVED = SimpleNamespace(saved=True, refusal=None)
 
 
 class Clock:
@@ -42,7 +44,7 @@ def cut(tmp_path, caplog, monkeypatch):
         loop.command("PLANT 400 12 300", "RUN bake")
         loop.run(70)
         first = start(loop, before or Clock("first", 1000.0))
-        first.poll(loop.oven)
+        first.poll(loop.oven, SAVED)
         eventually((tmp_path / HEARTBEAT_NAME).exists, "a heartbeat")
         first.close()
         loop.restart()
@@ -54,8 +56,8 @@ def cut(tmp_path, caplog, monkeypatch):
         resume.close()
 
 
-def verdict(loop, resume, caplog):
-    eventually(lambda: resume.poll(loop.oven) or caplog.text, "the verdict")
+def verdict(loop, resume, caplog, receipt=SAVED):
+    eventually(lambda: resume.poll(loop.oven, receipt) or caplog.text, "the verdict")
     return caplog.text
 
 
@@ -63,7 +65,7 @@ def test_it_waits_for_the_clock_and_then_carries_on_where_it_was(cut, caplog):
     clock = Clock("second", None)
     loop, resume = cut(clock)
     eventually(lambda: clock.asked > 2, "the clock to be asked")
-    resume.poll(loop.oven)
+    resume.poll(loop.oven, SAVED)
     assert loop.oven.mode == "off"
     clock.unix_s = 1090.0
     assert "Resumed bake after 90 s" in verdict(loop, resume, caplog)
@@ -94,13 +96,33 @@ def test_a_clock_that_is_never_set_stays_off(cut, caplog):
     assert loop.oven.mode == "off"
 
 
+def test_a_daemon_that_cannot_write_does_not_resume_even_once_it_can(cut, caplog):
+    loop, resume = cut(Clock("second", 1010.0))
+    refused = SimpleNamespace(saved=False, refusal="No space left on device")
+    assert "cannot be saved" in verdict(loop, resume, caplog, refused)
+    resume.poll(loop.oven, SAVED)
+    assert (loop.oven.mode, loop.oven.may_resume) == ("off", False)
+
+
+@pytest.mark.parametrize(("answers", "said"), [(True, "Resumed"), (False, "cannot be saved")])
+def test_it_waits_for_a_slow_disk_but_not_for_ever(cut, caplog, answers, said):
+    clock, receipt = Clock("second", 1010.0), SimpleNamespace(saved=False, refusal=None)
+    loop, resume = cut(clock)
+    eventually(lambda: resume._searched, "the heartbeat to be read")
+    resume.poll(loop.oven, receipt)
+    assert (loop.oven.mode, loop.oven.may_resume) == ("off", True)
+    receipt.saved = answers
+    clock.up_s += 0.0 if answers else 901.0
+    assert said in verdict(loop, resume, caplog, receipt)
+
+
 def test_off_while_it_waits_for_the_clock_cancels_it(cut):
     clock = Clock("second", None)
     loop, resume = cut(clock)
     loop.command("OFF")
     assert not loop.oven.may_resume
     clock.unix_s, clock.up_s = 1010.0, 1000.0
-    resume.poll(loop.oven)
+    resume.poll(loop.oven, SAVED)
     assert loop.oven.mode == "off"
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from ovend.daemon.state_file import COPY_NAME, STATE_NAME, StateFile
 from ovend.daemon.state_folder import FolderInUseError, locked
+from ovend.daemon.unsaved_mark import MARK_NAME
 from ovend.errors import OvendError, StateError
 
 NVS = {"setpoint": 80, "lambda": 3, "K": 0.043, "tau": 0, "theta": 165, "Kc": 0.035, "Ti": 2640}
@@ -91,7 +92,25 @@ def test_a_damaged_file_that_cannot_be_kept_is_not_replaced(tmp_path, monkeypatc
     monkeypatch.setattr(os, "link", no_space)
     with pytest.raises(OSError, match="No space"):
         file.write(NVS)
-    assert contents(tmp_path) == {STATE_NAME: b"torn"}
+    assert contents(tmp_path) == {STATE_NAME: b"torn", MARK_NAME: b""}
+
+
+def test_a_refused_write_leaves_a_mark_with_its_fault_until_one_succeeds(tmp_path):
+    def found():
+        loaded = StateFile(tmp_path).load()
+        return loaded.out_of_date, loaded.unsaved_fault
+
+    file, draft = StateFile(tmp_path), tmp_path / f".{STATE_NAME}.new"
+    file.write(NVS)
+    draft.mkdir()
+    for name, marked in [("probe_failed", "probe_failed"), ("../\0", "____"), (None, None)]:
+        with pytest.raises(IsADirectoryError):
+            file.write(NVS | {"fault": name and {"name": name, "message": "text"}})
+        assert found() == (True, marked)
+    draft.rmdir()
+    restarted = StateFile(tmp_path)
+    restarted.write(restarted.load().state)
+    assert found() == (False, None)
 
 
 def test_a_vanished_file_counts_as_damage(tmp_path):

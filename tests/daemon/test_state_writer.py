@@ -13,11 +13,13 @@ class Disk:
 
     def __init__(self):
         self.written = []
+        self.tries = 0
         self.full = False
         self.answers = threading.Event()
         self.answers.set()
 
     def write(self, state, *, with_copy):
+        self.tries += 1
         self.answers.wait()
         if self.full:
             raise OSError(28, "No space left on device")
@@ -90,3 +92,59 @@ def test_a_stalled_disk_is_reported_and_holds_up_nobody(disk, writer, monkeypatc
     disk.answers.set()
     writer.close()
     assert disk.written == [(0, True), (99, True)]
+
+
+def settled(receipt):
+    eventually(lambda: not receipt.is_pending, "the receipt")
+    return receipt.problem
+
+
+@pytest.fixture
+def patient(monkeypatch):
+    monkeypatch.setattr(state_writer, "CONFIRM_WITHIN_S", 60.0)
+    monkeypatch.setattr(state_writer, "RETRY_S", 3600.0)
+    monkeypatch.setattr(state_writer, "_COMMANDED_REFILL_S", 3600.0)
+
+
+def test_a_write_that_began_before_a_stop_does_not_confirm_it(patient, disk, writer):
+    disk.answers = threading.Semaphore(0)
+    disk.answers.wait, disk.answers.set = disk.answers.acquire, lambda: None
+    writer.save({"n": "running"}, Urgency.VITAL)
+    eventually(lambda: disk.tries == 1, "the first write")
+    writer.save({"n": "off"}, Urgency.VITAL)
+    disk.answers.release()
+    eventually(lambda: disk.tries == 2, "the second write")
+    assert writer.confirm().is_pending
+    disk.answers.release()
+    assert settled(writer.confirm()) is None
+    assert disk.written[-1] == ("off", True)
+
+
+def test_a_stalled_disk_s_receipt_runs_out_once_for_all_who_ask(disk, writer, monkeypatch):
+    monkeypatch.setattr(state_writer, "CONFIRM_WITHIN_S", 0.02)
+    disk.answers.clear()
+    writer.save({"n": 0}, Urgency.VITAL)
+    assert "not answered" in settled(writer.confirm())
+    assert not writer.confirm().is_pending
+    disk.answers.set()
+    eventually(lambda: writer.confirm().problem is None, "the write")
+
+
+def test_a_stop_or_a_fault_does_not_wait_for_the_next_retry(patient, disk, writer):
+    disk.full = True
+    writer.save({"n": 0}, Urgency.VITAL)
+    assert "No space left" in settled(writer.receipt)
+    writer.save({"n": 1}, Urgency.VITAL)
+    assert "No space left" in settled(writer.receipt)
+    disk.full = False
+    assert settled(writer.confirm()) is None
+    assert disk.written == [(1, True)]
+
+
+@pytest.mark.parametrize(("full", "most_tries"), [(False, 1), (True, 20)])
+def test_a_flood_of_offs_spares_the_disk(patient, disk, writer, full, most_tries):
+    disk.full = full
+    writer.save({"n": 0}, Urgency.VITAL)
+    for _ in range(1000):
+        assert bool(settled(writer.confirm())) == full
+    assert disk.tries <= most_tries
