@@ -1,5 +1,6 @@
 """The dashboard in real Chromium, against the real daemon. SCREENSHOTS=folder keeps pictures."""
 
+import hmac
 import os
 import re
 import shutil
@@ -254,6 +255,26 @@ def test_a_frozen_or_killed_daemon_shows_and_a_login_outlives_it(start, visit):
         revive()
         expect(page.locator("#lost")).to_be_hidden()
     expect(page.locator("#mode")).to_have_text("Off")
+
+
+def test_an_old_token_is_renewed_and_log_out_ends_the_new_one(start, visit):
+    daemon = start(web={"password": "sésame"})
+    page = visit(daemon)
+    expect(page.locator("#login")).to_be_visible()
+    expect(page.locator("#log-out")).to_be_hidden()
+    old = hmac.new("sésame".encode(), b"ovend dashboard", "sha256").hexdigest()
+    page.evaluate("token => localStorage.setItem('ovend.token', token)", old)
+    expect(page.locator("#mode")).to_have_text("Off")
+    token = page.evaluate("localStorage.getItem('ovend.token')")
+    assert token != old
+    look(page, "logged-in")
+
+    press(page, "Log out")
+    expect(page.locator("#reply")).to_contain_text("Logged out.")
+    expect(page.locator("main")).to_be_hidden()
+    expect(page.locator("#log-out")).to_be_hidden()
+    live = page.request.get(f"{page.url}api/live", headers={"Authorization": f"Bearer {token}"})
+    assert live.status == 401
 
 
 def test_names_stay_text(start, visit):

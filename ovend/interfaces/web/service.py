@@ -4,6 +4,7 @@ import asyncio
 import logging
 import socket
 import time
+from contextlib import closing
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -14,7 +15,10 @@ from ovend.interfaces.port import OvenPort
 from ovend.interfaces.web import page
 from ovend.interfaces.web.access import Gate, add_security_headers, report_errors
 from ovend.interfaces.web.api import Api
+from ovend.interfaces.web.login import Login
 from ovend.interfaces.web.past_runs import PastRuns
+from ovend.interfaces.web.token_file import TokenFile
+from ovend.interfaces.web.tokens import Tokens
 
 MAX_CONNECTIONS = 32
 MAX_BODY_BYTES = 2048
@@ -55,19 +59,21 @@ def serve(
     stopped: socket.socket,
 ) -> None:
     """Serve until the other end of `stopped` is closed."""
-    asyncio.run(_serve(port, Gate(settings, password), listener, stopped))
+    with closing(TokenFile(port.config.state_dir)) as file:
+        login = Login(port, password, Tokens(file, password))
+        asyncio.run(_serve(port, Gate(settings, bool(password)), login, listener, stopped))
 
 
 async def _serve(
-    port: OvenPort, gate: Gate, listener: socket.socket, stopped: socket.socket
+    port: OvenPort, gate: Gate, login: Login, listener: socket.socket, stopped: socket.socket
 ) -> None:
     api, runs, clients = Api(port), PastRuns(port.config.state_dir), Clients()
     app = web.Application(
-        middlewares=[report_errors, gate.check, clients.note_request],
+        middlewares=[report_errors, gate.check, login.check, clients.note_request],
         client_max_size=MAX_BODY_BYTES,
     )
     app.on_response_prepare.append(add_security_headers)
-    app.add_routes([*page.routes(), *gate.routes(), *api.routes(), *runs.routes()])
+    app.add_routes([*page.routes(), *login.routes(), *api.routes(), *runs.routes()])
     runner = web.AppRunner(
         app,
         access_log=None,

@@ -1,51 +1,22 @@
 """The dashboard's server, over real HTTP."""
 
-import http.client
-import json
 import re
 import socket
 from contextlib import ExitStack, closing
 from pathlib import Path
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
 
 import pytest
 
 from ovend.errors import ConfigError, OvendError
 from ovend.files.run_log_lines import end_line, head_lines, sample_line
-from ovend.interfaces.web import access, api, page
-from ovend.interfaces.web.server import WebInterface
+from ovend.interfaces.web import api, page
 from ovend.interfaces.web.service import MAX_BODY_BYTES, MAX_CONNECTIONS
 from ovend.status import Record
 from tests.support.broker import DEADLINE_S
 from tests.support.daemon import TOASTER_PLANT, eventually
 from tests.support.port import StillPort
-
-
-class Site:
-    def __init__(self, folder, **keys):
-        self.port = StillPort(folder, web={"port": 0} | keys)
-        self.interface = WebInterface(self.port)
-        self.interface.start()
-        self.address = ("127.0.0.1", urlsplit(self.interface.url).port)
-
-    def ask(self, path, body=None, **headers):
-        """Return the status and the body; the headers are left in `last`."""
-        headers = {name.replace("_", "-"): value for name, value in headers.items()}
-        if body is not None:
-            headers = {"Content-Type": "application/json"} | headers
-            body = body if isinstance(body, bytes) else json.dumps(body)
-        with closing(http.client.HTTPConnection(*self.address, timeout=DEADLINE_S)) as link:
-            link.request("GET" if body is None else "POST", path, body, headers)
-            self.last = link.getresponse()
-            data = self.last.read()
-        is_json = "json" in self.last.headers["Content-Type"]
-        return self.last.status, json.loads(data) if is_json else data.decode()
-
-    def command(self, line, **headers):
-        return self.ask("/api/command", {"command": line}, **headers)
-
-    def close(self):
-        self.interface.close()
+from tests.support.site import Site
 
 
 @pytest.fixture
@@ -140,14 +111,6 @@ def test_a_password_guards_all_but_the_empty_page(locked):
     assert locked.port.lines == []
     token = locked.ask("/api/login", {"password": "sésame"})[1]["token"]
     assert locked.command("OFF", Authorization=f"Bearer {token}", Host="oven.example")[0] == 200
-
-
-def test_guessing_is_slowed(locked, monkeypatch):
-    for _ in range(access.MOST_FAILURES):
-        assert locked.ask("/api/login", {"password": "guess"})[0] == 401
-    assert locked.ask("/api/login", {"password": "sésame"})[0] == 429
-    monkeypatch.setattr(access, "LOCKOUT_S", 0.0)
-    assert locked.ask("/api/login", {"password": "sésame"})[0] == 200
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import { recall, remember } from "./preferences.js";
 const TIMEOUT_MS = 8000;
 const REPLY_SHOWN_MS = 4000;
 const READING_MS_PER_CHARACTER = 60;
+const OLD_TOKEN = /^[0-9a-f]{64}$/;
 
 // The daemon answered, and said no.
 export class Refusal extends Error {
@@ -27,7 +28,7 @@ export async function request(path, { body, timeoutMs = TIMEOUT_MS } = {}) {
     signal: AbortSignal.timeout(timeoutMs),
   });
   if (response.ok) return response;
-  // Sending a stale token again would count as another wrong guess.
+  // Sending a stale token again may count as another wrong guess.
   if (response.status === 401 && token === recall("token")) remember("token", "");
   throw new Refusal(response.status, (await response.json()).message);
 }
@@ -63,4 +64,28 @@ export async function command(line) {
 
 export async function logIn(password) {
   remember("token", (await get("login", { body: { password } })).token);
+}
+
+export const isLoggedIn = () => Boolean(recall("token"));
+
+let renewed = false;
+
+// An old token is made from the password, so it can be locked out, and cannot be logged out.
+export async function renewOldToken() {
+  if (renewed || !OLD_TOKEN.test(recall("token"))) return;
+  const { token, saved } = await get("renew", { body: {} });
+  renewed = true;
+  if (saved) remember("token", token); // or a restart would log this browser out
+}
+
+// This browser forgets its token even if the daemon does not hear of it.
+export async function logOut() {
+  const answer = get("logout", { body: {} });
+  remember("token", "");
+  try {
+    const { message, saved } = await answer;
+    tell(message, !saved);
+  } catch (error) {
+    tell(`Logged out in this browser only. ${explain(error)}`, true);
+  }
 }

@@ -1,6 +1,6 @@
 // Asks the daemon for news, and hands it to each part of the page.
 
-import { Refusal, explain, get, logIn, tell } from "./api.js";
+import { Refusal, explain, get, isLoggedIn, logIn, logOut, renewOldToken, tell } from "./api.js";
 import * as controls from "./controls.js";
 import { byId, setText, show } from "./dom.js";
 import * as format from "./format.js";
@@ -45,6 +45,7 @@ function setLost(why) {
 function showLogin(wanted) {
   const opening = wanted && byId("login").hidden;
   show("login", wanted);
+  show("log-out", !wanted && isLoggedIn());
   document.querySelector("main").hidden = wanted;
   if (opening) byId("password").focus();
 }
@@ -61,6 +62,7 @@ async function poll() {
   const warn = () => setLost(`No contact with the oven. ${CAUTION}`);
   const silence = setTimeout(warn, SILENCE_MS);
   try {
+    await renewOldToken();
     live = await fetchLive();
     heardMs = Date.now();
     showLogin(false);
@@ -104,6 +106,12 @@ byId("login").addEventListener("submit", async (event) => {
   } catch (error) {
     tell(explain(error), true);
   }
+});
+
+byId("log-out").addEventListener("click", async () => {
+  await logOut();
+  showLogin(true);
+  wake();
 });
 
 // A phone that wakes up still shows the reading from before it slept.
