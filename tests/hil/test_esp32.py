@@ -111,7 +111,7 @@ def test_probe(bench):
     assert [sample.probe.problem for sample in samples] == [None] * 8
     assert 5 < statistics.median(sample.probe.celsius for sample in samples) < 45
     gaps_s = [later.time_s - earlier.time_s for earlier, later in pairwise(samples)]
-    assert min(gaps_s) >= 0.24
+    assert min(gaps_s) > 0.23  # the firmware rests 240 ms, for a conversion of 220
     assert statistics.median(gaps_s) == pytest.approx(0.25, abs=0.005)
 
 
@@ -144,7 +144,8 @@ def test_burst(bench):
     with started(bench.port, mode="burst") as helper:
         reports = steady_reports(bench, helper, 0.3, 8)
     half_cycles = sum(report.half_cycles for report in reports)
-    assert sum(report.pulses for report in reports) == pytest.approx(0.3 * half_cycles, abs=3)
+    # The span's ends can split a cycle, and one more cycle may be owed.
+    assert sum(report.pulses for report in reports) == pytest.approx(0.3 * half_cycles, abs=4)
     assert all(report.max_delay_us < 400 and not report.crossings for report in reports)
 
 

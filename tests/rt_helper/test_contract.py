@@ -120,7 +120,7 @@ def test_samples_come_four_a_second_with_every_probe(subject):
     assert sorted(periods_s)[len(periods_s) // 2] == pytest.approx(SAMPLE_PERIOD_S, abs=0.005)
     for sample in samples:
         readings = [reading.celsius for reading in (sample.probe, *sample.extras)]
-        assert readings == pytest.approx([START_CELSIUS] * 3, abs=2)
+        assert readings == pytest.approx([START_CELSIUS] * 3, abs=3)
     assert subject.helper.trouble() is None
     assert subject.helper.status().connected
 

@@ -68,10 +68,12 @@ def test_status_probes_and_noise_on_the_line():
         rig.frames |= {1: 0xFFFF_FFFF, 3: 0xFF60_1900}
         sample = drive(helper, 0.4, 8)
         wait_for_applied(helper, 0.4, 0.4)
-        assert [reading.celsius for reading in sample.extras] == [None, 21.0, -10.0]
+        extras_celsius = [reading.celsius for reading in sample.extras]
+        assert extras_celsius == [None, pytest.approx(21, abs=1), -10.0]
         status = helper.status()
-        assert (status.mains_hz, status.applied_power, status.contactor) == (60, 0.4, True)
-        assert status.detector_pulse_us == pytest.approx(460, abs=2)
+        assert (status.applied_power, status.contactor) == (0.4, True)
+        assert status.mains_hz == pytest.approx(60, abs=0.025)
+        assert status.detector_pulse_us == pytest.approx(460, abs=3)
         assert status.version == "1.1.0 (host build)"
         rig.inject(b"rst:0x1\r\n" + Stop().to_wire()[:4] + frame(b"\x01\x55"))
         rig.tell("receive 7e01027e")

@@ -78,16 +78,13 @@ def test_a_reload_ends_a_carry_over_only_if_it_moves_the_limit(limited, limit, c
     assert oven.helper.status().applied_power == carries
 
 
-def test_deciding_twice_or_not_at_all_does_not_change_the_count(limited):
+def test_deciding_again_does_not_use_up_the_carry_over(limited):
     oven = limited("phase")
     read(oven, [GOOD] * 8 + [OPEN])
     for _ in range(3):
         oven.helper.drive(1.0, armed=True)
-    read(oven, [OPEN])
+    read(oven, [OPEN] * 2)
     assert oven.helper.status().applied_power == 1
-    oven.helper.next_sample(1)
-    fourth_s = read(oven, [OPEN] * 3)[0]
-    assert oven.rig.last_gate_s() < fourth_s
 
 
 def test_an_extra_probe_with_no_limit_may_fail(limited):

@@ -36,7 +36,7 @@ def test_a_ramp_is_tracked_by_an_impatient_caller_on_a_stalling_machine(bench, c
     assert samples[-1].probe.celsius > 25
     assert [extra.celsius for extra in samples[-1].extras] == pytest.approx([21, 21], abs=1)
     assert [chip.abuses for chip in oven.rig.chips] == [[], [], []]
-    assert len(samples) > 90
+    assert len(samples) > 85  # of 100, less what the stalls cost
 
 
 def test_samples_keep_to_four_a_second(bench):

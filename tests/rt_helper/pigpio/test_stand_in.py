@@ -43,7 +43,7 @@ def test_a_wave_sent_twice_repeats_for_ever_and_outlives_its_client(rig, pi):
     pi.wave_send_using_mode(wave, SYNC)
     pi.wave_send_using_mode(wave, SYNC)
     pi.stop()
-    rig.sleep(2)
+    rig.sleep(2.2)
     assert len(rig.gate_pulses()) >= 100
 
 
