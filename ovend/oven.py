@@ -36,7 +36,7 @@ class Oven:
         """Raises StateError if `state` is damaged, or comes from a later release."""
         self._parts = Parts(config, state, fit_runner or InlineRunner())
         self._clock = Clock()
-        self._warned_s = -math.inf
+        self._warned_s: dict[str, float] = {}
         self._power = 0.0
         self._extras: tuple[float | None, ...] = ()
         self._energy_kwh = self._parts.memory.state.energy_kwh
@@ -79,7 +79,7 @@ class Oven:
                 self._clock.time_s, dt_s, raw, filtered, applied, ceiling, parts.door_open, fan_on
             )
             proposed = self._control(moment)
-            if self.armed and not parts.guard.vetoes and proposed > 0.0:
+            if self.armed and parts.guard.may_fire and proposed > 0.0:
                 self._power = float(min(proposed, ceiling))
         self._update_fan()
         return self._power
@@ -109,7 +109,8 @@ class Oven:
     @property
     def armed(self) -> bool:
         """Whether heating is allowed. The contactor may be closed only while it is."""
-        return self._parts.runs.activity is not None and not self._parts.door_open
+        parts = self._parts
+        return not (parts.runs.activity is None or parts.door_open or parts.guard.opens_contactor)
 
     @property
     def fan_on(self) -> bool:
@@ -234,10 +235,12 @@ class Oven:
         )
         for fault in parts.guard.check(observation):
             parts.latch(fault)
-        if parts.runs.activity and (warning := parts.guard.warning):
-            if self._clock.time_s - self._warned_s > _WARNING_REST_S:
-                parts.memory.tell("warning", warning)
-            self._warned_s = self._clock.time_s
+        if parts.guard.suspicion is not parts.memory.state.suspicion:
+            parts.memory.keep(suspicion=parts.guard.suspicion)
+        if (concern := parts.guard.concern) and concern.message == parts.warning:
+            if self._clock.time_s - self._warned_s.get(concern.name, -math.inf) > _WARNING_REST_S:
+                parts.memory.tell("warning", concern.message, guard=concern.name)
+            self._warned_s[concern.name] = self._clock.time_s
         return 0.0 if parts.door_open else min(ceiling, parts.guard.ceiling)
 
     def _control(self, moment: Moment) -> float:

@@ -10,6 +10,9 @@ from ovend.control.plant import Plant
 from ovend.control.thermal import ThermalModel
 from ovend.errors import StateError
 from ovend.safety.fault import Fault
+from ovend.safety.missing_heat import Doubt
+from ovend.safety.monitors import Suspicion
+from ovend.safety.response import Response
 
 STATE_VERSION = 1
 NVS_KEYS = ("setpoint", "lambda", "K", "tau", "theta", "Kc", "Ti")
@@ -56,6 +59,7 @@ class State:
     last_run: RunEnd | None = None
     selected_profile: str | None = None
     energy_kwh: float = 0.0
+    suspicion: Suspicion = Suspicion()
 
     def to_dict(self) -> dict[str, Any]:
         tuning = self.oven.tuning if self.oven else None
@@ -76,6 +80,7 @@ class State:
             "last_run": self.last_run and asdict(self.last_run),
             "selected_profile": self.selected_profile,
             "energy_kwh": self.energy_kwh,
+            "guard": asdict(self.suspicion),
         }
 
     @classmethod
@@ -112,7 +117,13 @@ def _read(saved: Mapping[str, Any]) -> State:
         last_run=None if end is None else _read_run_end(end),
         selected_profile=_optional_text(saved, "selected_profile"),
         energy_kwh=_number(saved, "energy_kwh", 0.0),
+        suspicion=_read_suspicion(_section(saved, "guard") or {}),
     )
+
+
+def _read_suspicion(guard: Mapping[str, Any]) -> Suspicion:
+    response, doubt = _section(guard, "response"), _section(guard, "doubt")
+    return Suspicion(response and Response(**response), doubt and Doubt(**doubt))
 
 
 def _read_oven(saved: Mapping[str, Any], aggressiveness: float) -> KnownOven | None:

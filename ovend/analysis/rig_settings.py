@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ovend.config.limits import Safety
 from rt_helper.sim.catalog import Spec
 from rt_helper.sim.network.spec import NetworkSpec
 
@@ -19,6 +18,6 @@ def rig_settings(spec: Spec) -> dict[str, dict[str, Any]]:
         if spec.window_s:
             firing = {"mode": "window", "window": spec.window_s, "min_pulse": spec.min_pulse_s}
             settings["helper"]["firing"] = firing
-        if spec.may_boil and "may_boil" in Safety.model_fields:
+        if spec.may_boil:
             settings["safety"] = {"may_boil": True}
     return settings

@@ -57,6 +57,9 @@ class Safety(Section):
         le=3600,
         description="With no model: how long heat may take to show at the probe.",
     )
+    may_boil: bool = Field(
+        False, description="The load is water, so a plateau near 100 °C is a boil, not a fault."
+    )
     max_mqtt_loss_s: Seconds | None = Field(
         None, ge=5, description="Stop a run when the MQTT broker is out of reach for this long."
     )

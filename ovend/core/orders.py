@@ -29,7 +29,6 @@ def execute(parts: Parts, command: commands.Command) -> str:
         case commands.ShowPlant():
             return models.describe(memory.state)
         case commands.EnterPlant(plant):
-            starts.require_trusted_reading(parts)
             thermal = ThermalModel.from_plant(plant)
             models.adopt(memory, plant, thermal, None, fan_on=parts.fan.mode == "on")
             parts.use_model()
@@ -91,8 +90,8 @@ def _reset(parts: Parts) -> str:
     if fault is None:
         parts.runs.end("stopped", "RESET")
         return "There was no fault. Off."
-    if cause := parts.guard.lasting_cause():
-        raise CommandError(f"Not reset, as the cause has not gone. {cause.message}")
+    if why := parts.guard.why_not_reset(fault):
+        raise CommandError(f"Not reset, as {why}")
     parts.guard.reset(fault)
     parts.memory.keep(fault=None)
     parts.memory.tell("reset", f"The fault {fault.name} was cleared.", name=fault.name)

@@ -35,9 +35,10 @@ class Parts:
         self.thermometer = Thermometer(config)
         self.fan = FanPolicy(config.fan)
         self.power_cap = PowerCap(config.limits)
-        self.guard = Guard(config)
+        self.guard = Guard(config, self.memory.state.suspicion)
         self.controller = Controller(config.control, self._tuning)
         self.door_open = False
+        self._announced: set[str] = set()  # since the standing fault latched
         self._keep_setpoint_in_limits()
 
     @property
@@ -45,6 +46,14 @@ class Parts:
         if self.memory.state.fault:
             return "fault"
         return self.runs.activity.mode if self.runs.activity else "off"
+
+    @property
+    def warning(self) -> str | None:
+        """While the oven is off, nothing is held back: only heat from nowhere is news."""
+        concern, running = self.guard.concern, self.runs.activity is not None
+        if concern and (running or (concern.name == "extra_heat" and self.mode == "off")):
+            return concern.message
+        return self.power_cap.warning if running else None
 
     @property
     def oven(self) -> KnownOven | None:
@@ -64,13 +73,19 @@ class Parts:
         self.runs.begin(activity)
 
     def latch(self, fault: Fault) -> None:
-        """The first fault stands, unless a later one says that the heater cannot be stopped."""
+        """The first fault stands, but one that says the oven is too hot is always told."""
         standing = self.memory.state.fault
-        if standing and (standing.name == fault.name or not fault.urgent):
+        if standing is None:
+            self._announced.clear()
+        elif not fault.urgency or fault.name in (standing.name, *self._announced):
             return
-        message = fault.message + (f" Before that: {standing.message}" if standing else "")
-        self.memory.keep(fault=Fault(fault.name, message))
-        self.memory.tell("fault", message, name=fault.name)
+        self._announced.add(fault.name)
+        if standing and fault.urgency > standing.urgency:
+            self._announced.add(standing.name)
+            fault = Fault(fault.name, f"{fault.message} Before that: {standing.message}")
+        if standing is None or fault.urgency > standing.urgency:
+            self.memory.keep(fault=fault)
+        self.memory.tell("fault", fault.message, name=fault.name)
         self.runs.end("failed", f"fault {fault.name}")
 
     def set_setpoint(self, celsius: float) -> None:

@@ -113,15 +113,6 @@ def require_free(parts: Parts) -> None:
         raise CommandError("A profile is running. Wait for it, or send OFF first.")
 
 
-def require_trusted_reading(parts: Parts) -> None:
-    """A change of model would make the guard forget why it doubts the reading."""
-    if parts.runs.activity and parts.guard.doubting:
-        raise CommandError(
-            "The reading is lower than it should be, and the oven may be hotter than it reads. "
-            "Send OFF first, and check the door and the probe."
-        )
-
-
 def _require_model(parts: Parts) -> None:
     if not parts.controller.law.ready:
         raise CommandError(
@@ -133,7 +124,6 @@ def _require_model(parts: Parts) -> None:
 def _require_room_to_tune(parts: Parts, limit_celsius: float) -> None:
     if parts.door_open:
         raise CommandError("The door is open. Close it, then tune.")
-    require_trusted_reading(parts)
     celsius = parts.thermometer.celsius
     if celsius is not None and celsius >= limit_celsius:
         raise CommandError(

@@ -1,6 +1,9 @@
-"""A reason for the heat to stay off."""
+"""What the guard can answer with: a fault, which latches, or a concern, which passes."""
 
 from dataclasses import dataclass
+
+# These are told even when another fault is latched, and the later in the list takes its place.
+URGENT_FAULTS = ("over_temperature", "heat_without_command")
 
 
 @dataclass(frozen=True)
@@ -9,6 +12,15 @@ class Fault:
     message: str  # what was seen, and what to check
 
     @property
-    def urgent(self) -> bool:
-        """Whether it must be told even when another fault is already latched."""
-        return self.name == "heat_without_command"
+    def urgency(self) -> int:
+        return URGENT_FAULTS.index(self.name) + 1 if self.name in URGENT_FAULTS else 0
+
+
+@dataclass(frozen=True)
+class Concern:
+    """A warning, and how the heat is held back while it stands."""
+
+    name: str
+    message: str
+    ceiling: float = 1.0
+    opens_contactor: bool = False

@@ -1,88 +1,122 @@
 """The one gate. Laws, tuners and manual power propose; this has the last word."""
 
+from typing import Any
+
 from ovend.config.settings import Settings
-from ovend.safety.fault import Fault
-from ovend.safety.jump import Jump
+from ovend.control.thermal import ThermalModel
+from ovend.safety import thresholds as t
+from ovend.safety.fault import Concern, Fault
+from ovend.safety.limits import ImpossibleReading, ProbeLimits
+from ovend.safety.monitors import Monitors, Suspicion
 from ovend.safety.observation import Observation
-from ovend.safety.plausibility import Plausibility
-from ovend.safety.probe_limits import FailedReads, OverTemperature
-from ovend.safety.unattended import Unattended
+from ovend.safety.one_second_average import Averager
+from ovend.safety.response import Response
+from ovend.safety.time_limits import TimeLimits
+from rt_helper.thermocouple import Reading
+
+_UNREAD = "check its plug and its wires"
 
 
 class Guard:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, saved: Suspicion) -> None:
         self.hazards: dict[str, Fault] = {}  # standing causes from outside the core, by source
         self.mqtt_connected = True
-        self.vetoes = False  # no power on this step, though nothing has latched yet
+        self.may_fire = False  # on this step, as far as the readings go
+        self.ceiling = 0.0 if saved.doubt else 1.0
+        self.opens_contactor = False
+        self.concern: Concern | None = None  # the one that the user is told of
+        self.suspicion = saved
         self._settings = settings
-        self._reads = [FailedReads("The probe")]
-        self._limits = [OverTemperature("The oven", "limits.max_temp")]
-        self._jump = Jump()
-        self._plausibility = Plausibility()
-        self._unattended = Unattended()
-        self._watch_extra_probes()
-
-    @property
-    def ceiling(self) -> float:
-        return self._plausibility.ceiling
+        self._probes = [ProbeLimits("The oven", "limits.max_temp"), *self._extra_probes()]
+        self._impossible = ImpossibleReading()
+        self._time_limits = TimeLimits()
+        self._averager = Averager()
+        self._monitors = Monitors(saved)
+        self._model: tuple[ThermalModel | None, Response | None] = (None, None)
+        self._watched_s = 0.0
+        self._reading_lives = False
 
     @property
     def doubting(self) -> bool:
-        """Whether heat has gone missing, so that the reading may be too low."""
-        return self._plausibility.shortfall.doubting
-
-    @property
-    def warning(self) -> str | None:
-        if self.ceiling >= 1.0:
-            return None
-        return (
-            f"The reading is lower than it should be. Power is held to {self.ceiling * 100:.0f} % "
-            "until it recovers, in case the probe is wrong. Is the door open?"
-        )
+        """Whether the reading fell, and may still be too low."""
+        doubt = self.suspicion.doubt
+        return doubt is not None and doubt.fallen_share > 0.0
 
     def reconfigure(self, settings: Settings) -> None:
         before, self._settings = self._settings, settings
-        if settings.probe != before.probe:  # a new calibration is a step that no oven made
-            self._jump, self._plausibility = Jump(), Plausibility()
         if settings.extra_probes != before.extra_probes:
-            self._watch_extra_probes()
+            self._probes[1:] = self._extra_probes()
 
     def check(self, seen: Observation) -> list[Fault]:
-        settings = self._settings
-        found = [
-            self._reads[0].check(seen.problem),
-            self._limits[0].check(seen.raw_celsius, settings.limits.max_temp),
-        ]
-        self.vetoes = seen.raw_celsius is None or self._limits[0].above
-        for index, probe in enumerate(settings.extra_probes):
-            if probe.max_temp is not None:
-                celsius = seen.extras[index] if index < len(seen.extras) else None
-                problem = "check its plug and its wires" if celsius is None else None
-                found.append(self._reads[index + 1].check(problem))
-                found.append(self._limits[index + 1].check(celsius, probe.max_temp))
-                self.vetoes |= celsius is None or self._limits[index + 1].above
-        found.append(self._jump.check(seen))
-        found += self._plausibility.check(seen, settings)
-        found.append(self._unattended.check(seen, settings.safety, self.mqtt_connected))
-        return [fault for fault in found if fault]
+        settings, monitors = self._settings, self._monitors
+        faults = self._check_probes(seen)
+        celsius = seen.raw_celsius
+        uncalibrated = None if celsius is None else celsius - settings.probe.offset_celsius
+        if fault := self._impossible.check(uncalibrated, seen.dt_s, seen.running):
+            faults.append(fault)
+        if second := self._averager.add(seen, settings, self.ceiling):
+            self._watched_s += second.dt_s
+            self._reading_lives |= not second.unchanged
+            faults += monitors.check(second, self._response(seen.model), settings)
+            self._reading_lives &= all(fault.name != "probe_frozen" for fault in faults)
+            if (suspicion := monitors.to_save()) != self.suspicion:
+                self.suspicion = suspicion
+            found = (*monitors.concerns, *(probe.concern for probe in self._probes))
+            concerns = [concern for concern in found if concern]
+            self.ceiling = min((concern.ceiling for concern in concerns), default=1.0)
+            self.opens_contactor = any(concern.opens_contactor for concern in concerns)
+            self.concern = next((concern for concern in concerns if concern.message), None)
+        if fault := self._time_limits.check(seen, settings.safety, self.mqtt_connected):
+            faults.append(fault)
+        return faults
 
-    def lasting_cause(self) -> Fault | None:
-        """Return a reason why a latched fault may not be cleared yet."""
-        causes = [
-            *self.hazards.values(),
-            *(reads.cause for reads in self._reads),
-            *(limit.cause for limit in self._limits),
-            self._plausibility.steady_rise.cause,
-        ]
-        return next((cause for cause in causes if cause), None)
+    def why_not_reset(self, fault: Fault) -> str | None:
+        """Return why a latched fault may not be cleared yet."""
+        probes, extra_heat = self._probes, self._monitors.extra
+        causes = [*self.hazards.values(), *(p.unread or p.too_hot for p in probes)]
+        if cause := next((cause for cause in causes if cause), None):
+            return f"the cause has not gone. {cause.message}"
+        if probes[0].good_in_a_row < t.RECOVERED_READS and self._watched_s < 1.0:
+            return "the probe has not been read yet. Try again in a few seconds."
+        if fault.name == "probe_frozen" and not self._reading_lives:
+            return "the reading has not changed since. Warm the probe, to show that it works."
+        if extra_heat.rising:
+            return "the oven is still getting hotter with the power off."
+        return None
 
     def reset(self, fault: Fault) -> None:
-        for reads in self._reads:
-            reads.reset()
-        self._plausibility.reset()
-        self._unattended.reset(fault)
+        """Forget only what the fault has dealt with. No doubt ends here."""
+        for probe in self._probes:
+            probe.forget_failures()
+        self._time_limits.reset(fault)
 
-    def _watch_extra_probes(self) -> None:
-        subjects = [f"The probe {probe.name}" for probe in self._settings.extra_probes]
-        self._reads[1:] = [FailedReads(subject) for subject in subjects]
-        self._limits[1:] = [OverTemperature(subject, "its max_temp") for subject in subjects]
+    def status(self, latched: bool) -> dict[str, Any]:
+        concern, doubt = self.concern, self.suspicion.doubt
+        return {
+            "state": "fault" if latched else "suspect" if concern else "trusted",
+            "reason": concern and concern.name,
+            "message": concern and concern.message,
+            "ratio": round(self._monitors.ratio, 2),
+            "power_limit": round(self.ceiling, 3),
+            "possible_temperature": doubt and doubt.possible_celsius,
+        }
+
+    def _check_probes(self, seen: Observation) -> list[Fault]:
+        main = self._probes[0]
+        faults = main.check(Reading(seen.raw_celsius, seen.problem), self._settings.limits.max_temp)
+        self.may_fire = main.may_fire
+        for index, probe in enumerate(self._settings.extra_probes):
+            if probe.max_temp is not None:
+                celsius = seen.extras[index] if index < len(seen.extras) else None
+                faults += self._probes[index + 1].check(Reading(celsius, _UNREAD), probe.max_temp)
+                self.may_fire &= self._probes[index + 1].may_fire
+        return faults
+
+    def _extra_probes(self) -> list[ProbeLimits]:
+        probes = self._settings.extra_probes
+        return [ProbeLimits(f"The probe {probe.name}", "its max_temp") for probe in probes]
+
+    def _response(self, model: ThermalModel | None) -> Response | None:
+        if model is not self._model[0]:
+            self._model = model, model and Response.of(model)
+        return self._model[1]

@@ -1,26 +1,67 @@
-"""How long an oven has gone without getting warmer."""
+"""Whether the reading is getting anywhere, and the fault for one that does not."""
 
-from ovend.safety.second import Second, follow
+import math
 
-_STEP_CELSIUS = 0.5
-_SMOOTHING_S = 10.0
+from ovend.safety import thresholds as t
+from ovend.safety.fault import Fault
+from ovend.safety.one_second_average import Second, follow, near_boiling
+from ovend.units import format_duration
+
+_SMOOTHING_S = 3.0
 
 
 class Progress:
-    def __init__(self) -> None:
-        self.stalled_s = 0.0
-        self._smooth_celsius: float | None = None
-        self._trough_celsius = float("inf")
+    """Tells when the reading has climbed out of its last trough."""
 
-    def update(self, second: Second, pace: float) -> float:
-        """Count time at this pace. At 0 it runs back, but slowly, so that no command clears it."""
-        before = second.celsius if self._smooth_celsius is None else self._smooth_celsius
-        self._smooth_celsius = celsius = follow(before, second.celsius, second.dt_s, _SMOOTHING_S)
-        self._trough_celsius = min(self._trough_celsius, celsius)
-        if celsius > self._trough_celsius + _STEP_CELSIUS + 2.0 * second.noise_celsius:
-            self._trough_celsius, self.stalled_s = celsius, 0.0
-        elif pace:
-            self.stalled_s += pace * second.dt_s
-        else:
-            self.stalled_s = max(self.stalled_s - 0.25 * second.dt_s, 0.0)
-        return self.stalled_s
+    def __init__(self) -> None:
+        self.celsius = math.nan
+        self._trough_celsius = math.inf
+
+    def made(self, second: Second) -> bool:
+        before = second.celsius if math.isnan(self.celsius) else self.celsius
+        self.celsius = follow(before, second.celsius, second.dt_s, _SMOOTHING_S)
+        made = self.celsius > self._trough_celsius + second.moved_celsius
+        self._trough_celsius = self.celsius if made else min(self._trough_celsius, self.celsius)
+        return made
+
+
+class Stall:
+    """An oven that has all the power that it may have, and gets no nearer to its target."""
+
+    def __init__(self) -> None:
+        self._progress = Progress()
+        self._stalled_s = 0.0
+
+    def check(self, second: Second, patience_s: float, doubting: bool) -> Fault | None:
+        if self._progress.made(second) or second.boiling:
+            self._stalled_s = 0.0
+        elif (
+            second.short
+            and second.flat_out
+            and second.power
+            and (doubting or second.target_celsius is not None)
+        ):
+            self._stalled_s += second.dt_s
+        else:  # slowly, so that no command clears it
+            self._stalled_s = follow(self._stalled_s, 0.0, second.dt_s, t.REST_S)
+            return None
+        if self._stalled_s < patience_s:
+            return None
+        seen, self._stalled_s = f"for {format_duration(self._stalled_s)}", 0.0
+        if doubting:
+            return Fault(
+                "unexplained_fall",
+                f"The reading fell under heat, and did not recover {seen} (safety.door_grace). "
+                "Check the door, the element, and that the probe is in place. The oven may be "
+                "hotter than it reads." + boil_advice(second),
+            )
+        return Fault(
+            "target_unreachable",
+            f"The oven got no nearer to its target {seen}, with all the power that it may have. "
+            "Check the door, the elements and limits.max_power, or lower the target."
+            + boil_advice(second),
+        )
+
+
+def boil_advice(second: Second) -> str:
+    return " If water is boiling, set safety.may_boil." if near_boiling(second.celsius) else ""

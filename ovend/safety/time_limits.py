@@ -1,11 +1,10 @@
 """Limits on how long heat may go on with nobody watching."""
 
 from ovend.config.limits import Safety
+from ovend.safety import thresholds as t
 from ovend.safety.fault import Fault
 from ovend.safety.observation import Observation
 from ovend.units import format_duration
-
-_REST_S = 900.0  # a shorter break does not start a new count, so OFF then ON gains nothing
 
 
 class _Stopwatch:
@@ -15,14 +14,14 @@ class _Stopwatch:
 
     def run(self, dt_s: float, counts: bool, rests: bool) -> float:
         self._resting_s = self._resting_s + dt_s if rests else 0.0
-        if self._resting_s >= _REST_S:
+        if self._resting_s >= t.REST_S:
             self.seconds = 0.0
         elif counts:
             self.seconds += dt_s
         return self.seconds if counts else 0.0
 
 
-class Unattended:
+class TimeLimits:
     def __init__(self) -> None:
         self._watches = {
             name: _Stopwatch() for name in ("max_run_time", "manual_timeout", "mqtt_lost")

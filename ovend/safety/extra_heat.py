@@ -1,0 +1,164 @@
+"""Heat that nobody asked for: a stuck switch, or a fire, a hot load or only a poor model.
+
+The guard tries the contactor. Only a stuck switch's rise stops each time that it opens, and starts
+again each time that it closes with no power asked for. A rise that opening does not stop is put up
+with, under a warning, until it heads for `max_temp`.
+"""
+
+from dataclasses import dataclass
+
+from ovend.safety import thresholds as t
+from ovend.safety.fault import Concern, Fault
+from ovend.safety.heat_account import HeatAccount
+from ovend.safety.one_second_average import Second, follow
+
+_TRYING = (
+    "The oven got hotter than its power explains. The heat is held off while the contactor is "
+    "tried, to see whether the triac or SSR is stuck on."
+)
+_UNSTOPPED = (
+    "The oven is hotter than its power explains, even with the heat cut off. If nothing in it is "
+    "burning, the triac or SSR may be stuck on: stay near, and be ready to unplug it."
+)
+_STUCK = Fault(
+    "heat_without_command",
+    "The oven heats with no power asked for, whenever the contactor is closed. The triac, SSR or "
+    "relay is stuck on, or wired the wrong way round. The contactor has cut it off: unplug the "
+    "oven, and repair it.",
+)
+
+
+@dataclass
+class _Trial:
+    """From an opening of the contactor, or a closing, until the reading turns."""
+
+    closed: bool
+    from_celsius: float
+    extreme_celsius: float  # the highest while open, and the lowest while closed
+    confirming: bool = False  # the rise began again with no power since the last closing
+    hold_s: float = 0.0  # how long the power is held at zero after closing
+    elapsed_s: float = 0.0
+    since_extreme_s: float = 0.0
+
+
+class ExtraHeat:
+    def __init__(self, celsius: float) -> None:
+        self.concern: Concern | None = None
+        self.ratio = 0.0
+        self._trial: _Trial | None = None
+        self._stops = 0
+        self._calm_s = self._extra_celsius = 0.0
+        self._expected_per_s: float | None = None
+        self._peak_celsius = self._base_celsius = celsius
+
+    @property
+    def rising(self) -> bool:
+        """Whether the oven may still be getting hotter with the contactor open."""
+        return self._trial is not None and not self._trial.closed
+
+    def check(self, second: Second, account: HeatAccount, possible_celsius: float) -> Fault | None:
+        faded = follow(self._peak_celsius, second.celsius, second.dt_s, t.PEAK_MEMORY_S)
+        self._peak_celsius = max(second.celsius, possible_celsius, faded)
+        self.ratio = self._weigh(second, account)
+        fault, trial = None, self._trial
+        if trial:
+            trial.elapsed_s += second.dt_s
+            trial.since_extreme_s += second.dt_s
+            if trial.closed:
+                self._watch_closed(second, account, trial)
+            else:
+                fault = self._watch_open(second, account, trial)
+        elif self.ratio >= 1.0:
+            self._trial = _Trial(False, second.celsius, second.celsius)
+        else:
+            self._calm_s += second.dt_s
+            if self._calm_s > t.TRIAL_MEMORY_LAGS * account.memory_s:
+                self._stops = 0
+        self.concern = self._concern(account)
+        return fault
+
+    def _weigh(self, second: Second, account: HeatAccount) -> float:
+        """Return the rise beyond the most that the power could bring, over what is put up with."""
+        dt_s, response = second.dt_s, account.response
+        if self._expected_per_s is None:  # before ovend started, the heater may have been full on
+            self._expected_per_s = response.pace_celsius_per_s
+        coasting_s = t.COASTING_LAGS[response.fitted] * response.lag_s
+        lingering_per_s = follow(self._expected_per_s, 0.0, dt_s, coasting_s)
+        self._expected_per_s = max(account.expected_celsius / dt_s, lingering_per_s)
+        allowed_per_s = t.LIGHTEST_OVEN_GAIN * self._expected_per_s + t.ROOM_DRIFT_CELSIUS_PER_S
+        if not account.settled and not self._stops:
+            allowed_per_s += min(account.misfit_per_s, response.pace_celsius_per_s / 4.0)
+        self._extra_celsius += second.rise_celsius - allowed_per_s * dt_s
+        if self._extra_celsius <= 0.0:
+            self._extra_celsius = 0.0
+            self._base_celsius = self._base_celsius if self._trial else self._peak_celsius
+        # Hot walls can lift the air back to where it was, and a law may take it to its target.
+        usual_celsius = second.target_celsius or self._base_celsius
+        extra_celsius = max(min(self._extra_celsius, second.celsius - usual_celsius), 0.0)
+        least_celsius = second.moved_celsius
+        if not self._stops:
+            least_celsius += t.EXTRA_CELSIUS[response.fitted]
+            least_celsius += t.EXTRA_SHARE * account.rise_celsius(second.celsius)
+        return extra_celsius / least_celsius
+
+    def _watch_open(self, second: Second, account: HeatAccount, trial: _Trial) -> Fault | None:
+        celsius, patience_s = second.celsius, t.TRIAL_LAGS * account.memory_s
+        if celsius > trial.extreme_celsius + second.moved_celsius / 2.0:
+            trial.extreme_celsius, trial.since_extreme_s = celsius, 0.0
+            return self._judge_rise(second, account, trial)
+        turned = celsius < trial.extreme_celsius - second.moved_celsius
+        if not turned and trial.since_extreme_s < patience_s:
+            return None
+        rising_s = trial.elapsed_s - trial.since_extreme_s
+        stopped = second.running and rising_s < t.COASTING_PATIENCE * patience_s
+        if stopped and trial.confirming and self._stops + 1 >= t.TRIALS:
+            self._end(stops=0)
+            return _STUCK
+        # Staying open costs nothing while the oven is too hot, and the next try starts no hotter.
+        if stopped and celsius > trial.from_celsius and trial.since_extreme_s < 2.0 * patience_s:
+            return None
+        self._end(stops=self._stops + 1 if stopped else 0)
+        if stopped:
+            hold_s = (self._stops - 1) * min(rising_s + account.response.lag_s / 2.0, patience_s)
+            self._trial = _Trial(True, celsius, celsius, hold_s=hold_s)
+        return None
+
+    def _judge_rise(self, second: Second, account: HeatAccount, trial: _Trial) -> Fault | None:
+        response = account.response
+        fastest_celsius = t.HOT_LOAD_GAIN * response.rate_celsius_per_s * second.dt_s
+        if second.rise_celsius > fastest_celsius + second.moved_celsius / 2.0:
+            self._base_celsius = max(self._base_celsius, second.celsius)
+        rise = second.celsius - self._base_celsius
+        way = rise / max(second.max_celsius - self._base_celsius, t.MOVED_CELSIUS)
+        brisk = account.slope_per_s > t.HEATER_PACE_SHARE * account.pace_celsius_per_s
+        unstopped = brisk and trial.elapsed_s > response.lag_s
+        if way < (t.EARLY_WAY_SHARE if unstopped else t.LATE_WAY_SHARE):
+            return None
+        return Fault(
+            "heat_without_command",
+            f"The oven gained {rise:.0f} °C with no power asked for, and opening the contactor did "
+            "not stop it. The triac or SSR may be stuck on, or something is burning: unplug the "
+            "oven now.",
+        )
+
+    def _watch_closed(self, second: Second, account: HeatAccount, trial: _Trial) -> None:
+        celsius = second.celsius
+        if celsius < trial.extreme_celsius:
+            trial.extreme_celsius, trial.since_extreme_s = celsius, 0.0
+        elif trial.hold_s and celsius > trial.extreme_celsius + second.moved_celsius / 2.0:
+            trial.hold_s = max(trial.hold_s, trial.elapsed_s + second.dt_s)  # it is turning
+        too_long = trial.elapsed_s > t.TRIAL_MEMORY_LAGS * account.memory_s / 2.0
+        if second.power > t.IDLE_POWER or too_long:
+            self._end(self._stops)
+        elif celsius > max(trial.extreme_celsius + second.moved_celsius, trial.from_celsius):
+            self._trial = _Trial(False, celsius, celsius, confirming=True)
+
+    def _end(self, stops: int) -> None:
+        self._trial, self._stops, self._calm_s, self._extra_celsius = None, stops, 0.0, 0.0
+
+    def _concern(self, account: HeatAccount) -> Concern | None:
+        trial = self._trial
+        if trial is None or (trial.closed and trial.elapsed_s >= trial.hold_s):
+            return None
+        unstopped = not trial.closed and trial.elapsed_s > t.TRIAL_LAGS * account.memory_s
+        return Concern("extra_heat", _UNSTOPPED if unstopped else _TRYING, 0.0, not trial.closed)

@@ -1,0 +1,118 @@
+"""The one account of heat: what each second should have brought, and how far that can be trusted.
+
+The loss is learnt quickly when it falls, which makes the guard more careful, and while the reading
+climbs, which shows that the probe is alive. At a steady reading a growing loss is believed only
+slowly, because a slipping probe looks just like that.
+"""
+
+from ovend.safety import thresholds as t
+from ovend.safety.one_second_average import Second, follow
+from ovend.safety.response import Body, Element, Response
+
+
+class HeatAccount:
+    def __init__(self, response: Response, celsius: float, room_celsius: float) -> None:
+        self.response = response
+        self.room_celsius = room_celsius
+        self.body = Body(response, celsius)  # kept on the reading
+        self.element = Element(response)
+        self.loss_per_s = response.loss_per_s  # for each °C above the room
+        self.expected_celsius = 0.0  # the rise that this second should have brought
+        self.slope_per_s = 0.0
+        self.missing_per_s = 0.0  # the expected slope less the reading's, smoothed
+        self.misfit_per_s = 0.0  # the size of that, lately
+        self.pace_celsius_per_s = response.pace_celsius_per_s  # as in the last climb
+        self._taken_per_s = self.loss_celsius_per_s(celsius)  # heat that did not raise the reading
+        self._unsettled_s = self._error_per_s = 0.0
+        self._fan_on: bool | None = None
+
+    def loss_celsius_per_s(self, celsius: float) -> float:
+        return self.loss_per_s * max(celsius - self.room_celsius, 0.0)
+
+    def rise_celsius(self, celsius: float) -> float:
+        return max(celsius - self.room_celsius, t.LEAST_RISE_CELSIUS)
+
+    @property
+    def memory_s(self) -> float:
+        """Long enough to see past the lags, and for full power to rise out of the noise."""
+        return max(self.response.lag_s, t.FROZEN_CELSIUS / self.response.rate_celsius_per_s)
+
+    @property
+    def holding_power(self) -> float:
+        upkeep_per_s = self.loss_celsius_per_s(self.body.celsius) + self.body.soak_celsius_per_s
+        return upkeep_per_s / self.response.rate_celsius_per_s
+
+    @property
+    def settled(self) -> bool:
+        """Whether the oven has been steady for long enough that its loss is known."""
+        return self._unsettled_s <= 0.0
+
+    @property
+    def tolerance_per_s(self) -> float:
+        """The heat that a healthy oven may lack: for low mains, and for a load while it climbs."""
+        upkeep_per_s = self.loss_celsius_per_s(self.body.celsius) + abs(
+            self.body.soak_celsius_per_s
+        )
+        return (
+            t.MAINS_SHARE * upkeep_per_s
+            + t.LEAST_TOLERANCE_POWER * self.response.rate_celsius_per_s
+            + t.HEAVIEST_LOADS * max(self.slope_per_s, 0.0)
+        )
+
+    def use(self, response: Response) -> None:
+        """Carry on under another model, with the same power holding the oven."""
+        if response != self.response:
+            scale = response.rate_celsius_per_s / self.response.rate_celsius_per_s
+            self.loss_per_s *= scale
+            self._taken_per_s *= scale
+            self.response = self.body.response = response
+            self.element = Element(response, self.element.arriving)
+            self.pace_celsius_per_s = response.pace_celsius_per_s
+            self._unsettle()
+
+    def add(self, second: Second) -> None:
+        dt_s, body, memory_s = second.dt_s, self.body, self.memory_s
+        loss_per_s = self.loss_celsius_per_s(body.celsius)
+        arriving = self.element.pass_on(second.power, dt_s)
+        self.expected_celsius = body.advance(arriving, loss_per_s, dt_s)
+        body.celsius = second.celsius
+        missing_per_s = (self.expected_celsius - second.rise_celsius) / dt_s
+        self.missing_per_s = follow(self.missing_per_s, missing_per_s, dt_s, memory_s)
+        self._error_per_s = follow(self._error_per_s, missing_per_s, dt_s, memory_s / 3.0)
+        self._taken_per_s = follow(self._taken_per_s, loss_per_s + missing_per_s, dt_s, memory_s)
+        self.slope_per_s = follow(self.slope_per_s, second.rise_celsius / dt_s, dt_s, memory_s / 2)
+        if second.fan_on != self._fan_on:
+            self._fan_on = second.fan_on
+            self._unsettle()
+
+    def learn(self, second: Second, alert: bool) -> None:
+        """Call unless the reading is in doubt. `alert` says that heat has begun to go missing."""
+        dt_s, memory_s = second.dt_s, self.memory_s
+        self._unsettled_s = max(self._unsettled_s - dt_s, 0.0)
+        climbing = self.slope_per_s * t.LEARN_LAGS * memory_s > second.moved_celsius
+        climbing &= second.wants_heat and second.power > t.IDLE_POWER
+        if not alert:
+            error_per_s = abs(self._error_per_s)
+            self.misfit_per_s = follow(
+                self.misfit_per_s, error_per_s, dt_s, t.LEARN_LAGS * memory_s
+            )
+            if climbing:
+                self._unsettled_s = max(self._unsettled_s, memory_s)
+        if climbing and min(second.power, self.element.arriving) > 0.5:
+            pace = self.slope_per_s / self.element.arriving
+            self.pace_celsius_per_s = follow(self.pace_celsius_per_s, pace, dt_s, memory_s)
+        loss_per_s = max(self._taken_per_s, 0.0) / self.rise_celsius(second.celsius)
+        believable = not self.settled or loss_per_s < self.loss_per_s
+        if second.wants_heat and not second.boiling:
+            lag_s = memory_s
+            if alert or not believable:
+                least_per_s = t.LEAST_LOSS_POWER * self.response.rate_celsius_per_s
+                most_per_s = 2.0 * self.loss_per_s + least_per_s / self.rise_celsius(second.celsius)
+                lag_s, loss_per_s = t.RELUCTANT_S, min(loss_per_s, most_per_s)
+            self.loss_per_s = follow(self.loss_per_s, loss_per_s, dt_s, lag_s)
+
+    def _unsettle(self) -> None:
+        """A warm oven's losses are unknown after a start, a new model or a change of fan."""
+        if self.body.celsius > self.room_celsius + t.LEAST_RISE_CELSIUS:
+            self._unsettled_s = 2.0 * t.LEARN_LAGS * self.memory_s
+            self.misfit_per_s = self.response.pace_celsius_per_s / 2.0

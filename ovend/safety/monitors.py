@@ -1,0 +1,110 @@
+"""The monitors that weigh heat, and what they share: the room, the model and the account."""
+
+import math
+from dataclasses import dataclass
+
+from ovend.config.settings import Settings
+from ovend.safety import thresholds as t
+from ovend.safety.extra_heat import ExtraHeat
+from ovend.safety.fault import Concern, Fault
+from ovend.safety.frozen import Frozen
+from ovend.safety.heat_account import HeatAccount
+from ovend.safety.missing_heat import Doubt, MissingHeat
+from ovend.safety.no_answer import NoAnswer
+from ovend.safety.one_second_average import Second
+from ovend.safety.progress import Progress, Stall
+from ovend.safety.response import FirstResponse, Response
+
+_USUAL_ROOM_CELSIUS = 22.0
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    """What the guard keeps in the state file."""
+
+    response: Response | None = None  # if it is not the model's
+    doubt: Doubt | None = None
+
+
+class Monitors:
+    def __init__(self, saved: Suspicion) -> None:
+        self.missing, self.extra = MissingHeat(), ExtraHeat(0.0)
+        self.frozen, self.no_answer = Frozen(), NoAnswer()
+        self.account: HeatAccount | None = None
+        self._response, self._saved_doubt = saved.response, saved.doubt
+        self._offered: Response | None = None
+        self._first_response = FirstResponse()
+        self._progress, self._stall = Progress(), Stall()
+        self._room_celsius = _USUAL_ROOM_CELSIUS
+
+    @property
+    def concerns(self) -> list[Concern | None]:
+        return [m.concern for m in (self.extra, self.frozen, self.no_answer, self.missing)]
+
+    @property
+    def ratio(self) -> float:
+        missing = self.missing.missing_share / t.DOUBT_SHARE if self.missing.alert else 0.0
+        return max(missing, self.extra.ratio, self.frozen.ratio, self.no_answer.ratio)
+
+    def to_save(self) -> Suspicion:
+        doubt = self.missing.to_save(self.account) if self.account else self._saved_doubt
+        differs = self._response != self._offered and self._offered is not None
+        return Suspicion(self._response if doubt or differs else None, doubt)
+
+    def check(self, second: Second, offered: Response | None, settings: Settings) -> list[Fault]:
+        missing = self.missing
+        if not (second.running or missing.alert) and second.celsius < t.WARMEST_ROOM_CELSIUS:
+            self._room_celsius = second.celsius
+        self._choose_response(second, offered)
+        account = self._response and self._keep_account(second, self._response)
+        cold = second.celsius < self._room_celsius + t.COLD_CELSIUS
+        found = [self.no_answer.check(second, cold, account, settings.safety)]
+        if account:
+            found += [missing.check(second, account), self.frozen.check(second, account)]
+            possible_celsius = missing.possible.celsius if missing.possible else -math.inf
+            found.append(self.extra.check(second, account, possible_celsius))
+            if not missing.doubting and not self.extra.concern:
+                account.learn(second, missing.alert)
+        found.append(
+            self._stall.check(second, self._patience_s(second, settings), missing.doubting)
+        )
+        faults = [fault for fault in found if fault]
+        if faults:
+            missing.condemn()
+        return faults
+
+    def _choose_response(self, second: Second, offered: Response | None) -> None:
+        """A new model could blind the guard, so it waits until the probe is seen to be alive."""
+        self._offered = offered
+        alive = self._progress.made(second) and second.wants_heat
+        cold = not second.running and second.celsius < t.WARMEST_ROOM_CELSIUS
+        if offered is None:
+            self._first_response.add(second)
+            offered = self._first_response.response or self._response
+        rough = self._response is None or self._response is self._first_response.response
+        if not (self.missing.alert or self._saved_doubt) and (alive or cold or rough):
+            self._response = offered
+
+    def _keep_account(self, second: Second, response: Response) -> HeatAccount:
+        if self.account is None:
+            self.account = HeatAccount(response, second.celsius, self._room_celsius)
+            self.extra = ExtraHeat(second.celsius)
+            if self._saved_doubt:
+                self.missing.restore(self._saved_doubt, second.celsius, self.account)
+                self._room_celsius, self._saved_doubt = self._saved_doubt.room_celsius, None
+        self.account.room_celsius = self._room_celsius
+        self.account.use(response)
+        self.account.add(second)
+        return self.account
+
+    def _patience_s(self, second: Second, settings: Settings) -> float:
+        """A cold load may hold the reading down for as long as the heater takes to warm it."""
+        limits = settings.limits
+        patience_s = settings.safety.door_grace_s if self.missing.doubting else t.UNREACHABLE_S
+        if limits.max_average_power < limits.max_power:
+            patience_s += limits.average_window_s
+        if self.account and self.missing.alert:
+            response = self.account.response
+            soak_s = self.account.rise_celsius(second.celsius) / response.pace_celsius_per_s
+            patience_s += response.lag_s + soak_s
+        return patience_s

@@ -1,0 +1,128 @@
+"""The little that the guard takes from a model: how soon and how much the heat should show.
+
+    arriving = power, after a delay and two lags
+    oven'    = rate * arriving - loss - wall_per_s * (oven - wall)
+    wall'    = (oven - wall) / wall_lag
+
+The loss is measured in use, because a model's own can be wrong tenfold far from its tuning.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from ovend.control.thermal import ThermalModel, Transit
+from ovend.safety import thresholds as t
+from ovend.safety.one_second_average import Second, follow
+
+_SHORTEST_LAG_S = 10.0  # the guard's own averages take this long
+_STEPS_PER_LAG = 10
+_SKETCH_SLOPE_S = 5.0
+
+
+@dataclass(frozen=True)
+class Response:
+    rate_celsius_per_s: float
+    delay_s: float
+    element_lag_s: float
+    probe_lag_s: float
+    loss_per_s: float = 0.0  # a first guess
+    wall_per_s: float = 0.0
+    wall_lag_s: float = 1000.0
+    fitted: bool = False
+
+    @classmethod
+    def of(cls, model: ThermalModel) -> "Response":
+        mass = 1.0 + model.element_mass
+        return cls(
+            model.rate_celsius_per_s / mass,
+            model.delay_s,
+            model.element_lag_s / mass,
+            model.probe_lag_s,
+            model.loss_per_s / mass,
+            model.wall_per_s / mass,
+            model.wall_lag_s,
+            model.fitted,
+        )
+
+    @cached_property
+    def lag_s(self) -> float:
+        return max(self.delay_s + self.element_lag_s + self.probe_lag_s, _SHORTEST_LAG_S)
+
+    @cached_property
+    def pace_celsius_per_s(self) -> float:
+        """How fast full power heats once it shows, with the wall taking its share."""
+        element, body, step_s = Element(self), Body(self, 0.0), self.lag_s / _STEPS_PER_LAG
+        rises = [
+            body.advance(element.pass_on(1.0, step_s), 0.0, step_s)
+            for _ in range(3 * _STEPS_PER_LAG)
+        ]
+        return sum(rises[_STEPS_PER_LAG:]) / (2.0 * self.lag_s)
+
+
+class Element:
+    """Turns the power that is commanded into the power that the probe feels."""
+
+    def __init__(self, response: Response, power: float = 0.0) -> None:
+        self.arriving = self._glowing = power
+        self._response = response
+        self._transit = Transit(response.delay_s, power)
+
+    def pass_on(self, power: float, dt_s: float) -> float:
+        response, delayed = self._response, self._transit.pass_on(power, dt_s)
+        self._glowing = follow(self._glowing, delayed, dt_s, response.element_lag_s)
+        self.arriving = follow(self.arriving, self._glowing, dt_s, response.probe_lag_s)
+        return self.arriving
+
+
+class Body:
+    """The oven's temperature as a sound probe would show it, and its wall's."""
+
+    def __init__(self, response: Response, celsius: float) -> None:
+        self.response = response
+        self.celsius = self.wall_celsius = celsius
+
+    @property
+    def soak_celsius_per_s(self) -> float:
+        return self.response.wall_per_s * (self.celsius - self.wall_celsius)
+
+    def advance(self, arriving: float, loss_celsius_per_s: float, dt_s: float) -> float:
+        """Return the rise."""
+        response = self.response
+        gain = response.rate_celsius_per_s * arriving - loss_celsius_per_s - self.soak_celsius_per_s
+        rise = gain * dt_s / (1.0 + response.wall_per_s * dt_s)
+        self.celsius += rise
+        self.wall_celsius = follow(self.wall_celsius, self.celsius, dt_s, response.wall_lag_s)
+        return rise
+
+
+class FirstResponse:
+    """A rough response for an oven with no model, from how its reading answers the first heat."""
+
+    def __init__(self) -> None:
+        self.response: Response | None = None
+        self._coldest_celsius = math.inf
+        self._heating_s = self._energy_s = self._most_power = self._slope_per_s = 0.0
+
+    def add(self, second: Second) -> None:
+        dt_s = second.dt_s
+        self._most_power = max(self._most_power, second.power)
+        self._slope_per_s = follow(
+            self._slope_per_s, second.rise_celsius / dt_s, dt_s, _SKETCH_SLOPE_S
+        )
+        if self.response is None:
+            if self._energy_s == 0.0 or second.celsius < self._coldest_celsius:
+                self._coldest_celsius = second.celsius
+            self._heating_s += dt_s * (second.power > 0.0)
+            self._energy_s += dt_s * second.power
+            if (rise := second.celsius - self._coldest_celsius) > second.moved_celsius:
+                self._draw(min(rise / self._energy_s, 1.0))
+        elif second.power > 0.0:  # the oven can heat at least as fast as it has been seen to
+            noise_per_s = t.NOISES * second.noise_celsius / _SKETCH_SLOPE_S
+            rate = (self._slope_per_s - noise_per_s) / self._most_power
+            if rate > self.response.rate_celsius_per_s:
+                self._draw(rate)
+
+    def _draw(self, rate_celsius_per_s: float) -> None:
+        third_s = self._heating_s / 3.0
+        self.response = Response(rate_celsius_per_s, third_s, third_s, third_s)
