@@ -60,8 +60,8 @@ class Helper(ABC):
     def drive(self, power: float, armed: bool) -> None:
         """Lease this power for LEASE_S.
 
-        `armed` says that a run is on, and holds the helper's contactor pin for the same lease.
-        Without it the heat stops at once, whatever was queued.
+        `armed` allows heat, and holds the helper's contactor pin for the same lease. Without it
+        the heat stops at once, whatever was queued. It may drop and come back within a run.
         """
 
     @abstractmethod

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from ovend.daemon.allowance import Allowance
 from ovend.daemon.journal import fields
 from ovend.daemon.live_port import LivePort
 from ovend.daemon.run_log import RunLog
@@ -17,6 +18,8 @@ from ovend.events import Event
 from ovend.oven import Oven
 
 _OUTLOOK_INTERVAL_S = 1.0
+_DOUBT_BURST = 5
+_DOUBT_REFILL_S = 60.0
 _LEVELS = {"fault": logging.ERROR, "warning": logging.WARNING}
 
 log = logging.getLogger(__name__)
@@ -41,6 +44,8 @@ class Reporter:
         self._unrecorded: list[Event] = []
         self._saved_revision = oven.state_revision
         self._saved_a_run = False
+        self._saved_doubt: dict[str, Any] | None = oven.state()["guard"]["doubt"]
+        self._new_doubts = Allowance(_DOUBT_BURST, _DOUBT_REFILL_S)
         self._state_error: str | None = None
         self._outlook_s = -math.inf
 
@@ -76,12 +81,27 @@ class Reporter:
         if not vital and self._oven.state_revision == self._saved_revision:
             return
         state = self._oven.state()
-        if vital or (self._saved_a_run and not state["run"]):
+        doubt = state["guard"]["doubt"]
+        if vital or (self._saved_a_run and not state["run"]) or self._cannot_wait(doubt):
             urgency = Urgency.VITAL
         else:
             urgency = Urgency.COMMANDED if events or commanded else Urgency.LEARNED
         self._saved_revision, self._saved_a_run = self._oven.state_revision, bool(state["run"])
+        self._saved_doubt = doubt
         self._writer.save(state, urgency)
+
+    def _cannot_wait(self, doubt: dict[str, Any] | None) -> bool:
+        """Whether the guard's doubt has just begun, or has just become one of a real fall.
+
+        No warning need come with either. A slight doubt can come and go with the probe's noise,
+        so only those are rationed.
+        """
+        before = self._saved_doubt
+        if doubt is None:
+            return False
+        if doubt["fallen_share"]:
+            return before is None or not before["fallen_share"]
+        return before is None and self._new_doubts.take()
 
     def _report_state_error(self) -> None:
         problem = self._writer.problem

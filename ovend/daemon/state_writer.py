@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 class Urgency(IntEnum):
     LEARNED = 0  # drifts by itself: saved now and then, to spare the SD card
     COMMANDED = 1  # saved at once, unless commands come in a flood
-    VITAL = 2  # a stop, a fault or the guard's doubt: always saved at once
+    VITAL = 2  # a stop, a fault or a new doubt of the guard's: always saved at once
 
 
 class Receipt:

@@ -1,10 +1,12 @@
 """The control loop with the real oven, on a clock that only the helper's waiting moves."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
 from ovend import Oven
+from ovend.daemon import reporter as reporter_module
 from ovend.daemon.command_desk import CommandDesk
 from ovend.daemon.helper_watch import HelperWatch
 from ovend.daemon.helpers import configure_helper, simulate
@@ -14,12 +16,19 @@ from ovend.daemon.mailbox import MAX_WAITING_PER_SOURCE, Mailbox
 from ovend.daemon.outbox import Outbox
 from ovend.daemon.panel import Panel
 from ovend.daemon.reporter import Reporter
+from ovend.daemon.run_log_recorder import Recorder
 from ovend.daemon.state_writer import Urgency
 from ovend.events import Event
+from ovend.files.run_log_format import list_runs
+from ovend.safety.missing_heat import Doubt
+from ovend.safety.monitors import Suspicion
 from rt_helper.helper import SAMPLE_PERIOD_S, Sample, Trouble
+from rt_helper.sim.catalog import SPECS, make_oven
 from rt_helper.thermocouple import Reading
 from tests.support.daemon import TOASTER_PLANT
 from tests.support.loop import make_config
+from tests.support.run_logs import NOON
+from tests.support.tuned import tuned_state
 
 
 class Bench:
@@ -27,7 +36,7 @@ class Bench:
 
     speed = 1.0
 
-    def __init__(self, silent=False):
+    def __init__(self, silent=False, state=None):
         self.now_s = self.due_s = 0.0
         self.silent = silent
         self.errors = 0
@@ -35,13 +44,13 @@ class Bench:
         self.drives, self.saves, self.logged, self.announced = [], [], [], []
         self.receipt = SimpleNamespace(is_pending=False, problem=None)
         config = make_config()
-        self.oven, self.port = Oven(config), LivePort(config)
+        self.oven, self.port = Oven(config, state), LivePort(config)
         self.port.mailbox = Mailbox(self.clock)
         reporter = Reporter(
             self.oven,
             self.port,
             SimpleNamespace(save=lambda *save: self.saves.append(save), problem=None),
-            SimpleNamespace(record=lambda _, events: self.logged.extend(events)),
+            SimpleNamespace(record=self.record),
             dict,
             lambda: self.announced.append(self.port.status()["fault"]),
         )
@@ -54,6 +63,9 @@ class Bench:
 
     def clock(self):
         return self.now_s
+
+    def record(self, _, events):
+        self.logged.extend(events)
 
     def next_sample(self, timeout_s):
         if self.silent or self.due_s > self.now_s + timeout_s:
@@ -95,6 +107,37 @@ class Bench:
     @property
     def fault(self):
         return self.oven.status()["fault"]
+
+
+class Toaster(Bench):
+    """With a simulated oven behind the helper, and a real run log. It is holding 150 °C."""
+
+    def __init__(self, folder):
+        super().__init__(state=tuned_state() | {"guard": None})  # the rig starts cold again
+        self.rig = make_oven(SPECS["toaster"])
+        self.recorder = Recorder(make_config(state_dir=str(folder)))
+        self.run(3)
+        assert self.send("HOLD 150 10h").ok
+        self.run(900)
+        for seen in (self.drives, self.saves, self.logged):
+            seen.clear()
+
+    def record(self, record, events):
+        super().record(record, events)
+        self.recorder.take(record, events, NOON)
+
+    def next_sample(self, timeout_s):
+        if super().next_sample(timeout_s) is None:
+            return None
+        _, power, self.rig.contactor_closed = self.drives[-1] if self.drives else (0, 0.0, False)
+        self.rig.advance(power, SAMPLE_PERIOD_S)
+        return Sample(self.now_s, Reading(self.rig.read()))
+
+    def run_until(self, check):
+        ends_s = self.now_s + 3600
+        while not check():
+            assert self.now_s < ends_s and not self.fault, self.oven.status()
+            self.loop.turn()
 
 
 @pytest.fixture
@@ -307,6 +350,61 @@ def test_a_run_goes_on_while_the_guard_holds_the_contactor_open(bench, monkeypat
     assert bench.logged
     bench.run(1)
     assert (bench.oven.mode, bench.drives[-1][1:]) == ("manual", (1.0, True))
+
+
+def test_a_trial_of_the_contactor_ends_neither_the_run_nor_its_log(tmp_path):
+    toaster = Toaster(tmp_path)
+    toaster.rig.broken.add("stuck_on")
+    toaster.run_until(lambda: not toaster.oven.armed)
+    toaster.rig.broken.clear()
+    assert toaster.drives[-1] == (toaster.now_s, 0.0, False)
+    assert toaster.port.status()["guard"]["reason"] == "extra_heat"
+    toaster.run_until(lambda: toaster.drives[-1][1] > 0)
+    assert (toaster.oven.mode, toaster.drives[-1][2]) == ("profile", True)
+    assert not {event.kind for event in toaster.logged} & {"run_started", "run_ended", "fault"}
+    assert all(state["run"] for state, _ in toaster.saves)
+
+    toaster.send("OFF")
+    toaster.recorder.close()
+    assert [run.outcome for run in list_runs(tmp_path)] == ["stopped"]
+
+
+def test_a_slipped_probe_is_saved_at_once_and_then_only_as_what_drifts(tmp_path):
+    toaster = Toaster(tmp_path)
+    toaster.oven.take_events = list  # no warning hurries the disk
+    toaster.rig.broken.add("probe_slipped")
+    toaster.run(120)
+    urgencies = [urgency for state, urgency in toaster.saves if state["guard"]["doubt"]]
+    assert urgencies[0] is Urgency.VITAL
+    assert len(urgencies) > 10
+    assert len(urgencies) - urgencies.count(Urgency.LEARNED) <= 2  # its start, and the real fall
+
+
+SLIGHT = Doubt(160, 150.0, 22.0, 0.002, fallen_share=0.0, missing_share=0.1, fan_on=False)
+FALLEN = replace(SLIGHT, fallen_share=0.3)
+
+
+def urgencies_of(bench, *doubts):
+    """Return how urgently each of these doubts is saved, when they come one after another."""
+    bench.saves.clear()
+    for doubt in doubts:
+        bench.oven._parts.memory.keep(suspicion=Suspicion(doubt=doubt))
+        bench.loop._reporter.report(stepped=True, commanded=False)
+    return [urgency.name for _, urgency in bench.saves]
+
+
+def test_a_doubt_is_vital_when_it_begins_and_when_the_fall_proves_real(bench):
+    for doubt in (SLIGHT, FALLEN):
+        drifted = replace(doubt, possible_celsius=161)
+        assert urgencies_of(bench, doubt, drifted) == ["VITAL", "LEARNED"]
+    assert urgencies_of(bench, None, SLIGHT) == ["LEARNED", "VITAL"]
+
+
+def test_a_doubt_that_flickers_spares_the_disk_but_a_real_fall_does_not_wait(monkeypatch):
+    monkeypatch.setattr(reporter_module, "_DOUBT_REFILL_S", 3600.0)
+    bench = Bench()
+    assert urgencies_of(bench, *[SLIGHT, None] * 100).count("VITAL") == 5
+    assert urgencies_of(bench, FALLEN) == ["VITAL"]
 
 
 def test_sim_is_refused_on_a_real_oven(bench):
