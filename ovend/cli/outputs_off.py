@@ -10,9 +10,11 @@ from ovend.cli.options import config_option
 from ovend.config.locations import find_state_dir
 from ovend.config.settings import Settings
 from ovend.daemon import panel
+from ovend.daemon.mailbox import NOT_SAVED
 from ovend.daemon.wiring import WIRING_NAME, read_wiring
 from ovend.errors import OvendError
 from ovend.interfaces.socket_client import SocketClient, UnreachableError
+from ovend.interfaces.summary import printable
 
 _DAEMON_TIMEOUT_S = 1.0
 
@@ -24,8 +26,10 @@ def command(config_path: Path) -> None:
     state_dir = find_state_dir(config_path)
     # A live daemon holds the hardware, and would switch it on again.
     with suppress(UnreachableError), SocketClient(state_dir, _DAEMON_TIMEOUT_S) as daemon:
-        daemon.command("OFF")
+        answer = daemon.command("OFF")
         click.echo("The daemon is running, and has switched the heat off.")
+        if NOT_SAVED in answer:
+            click.echo(printable(f"It answered: {answer}"))
         return
     saved, written = read_wiring(state_dir / WIRING_NAME), read_wiring(config_path)
     wirings = [wiring for wiring in (saved, written if written != saved else None) if wiring]

@@ -11,6 +11,7 @@ from ovend.interfaces.port import Reply, is_off
 MAX_WAITING = 256
 MAX_WAITING_PER_SOURCE = 64  # so that a flood on one interface leaves room for the others
 MAX_WAITING_WITH_OFFS = 2 * MAX_WAITING_PER_SOURCE  # for each source
+NOT_SAVED = "This could not be saved"  # clients look for these words in the answer to a stop
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def with_save_problem(message: str, problem: str | None) -> str:
     """Return the answer to a stop, with a warning if it is not on the disk."""
     if problem is None:
         return message
-    return f"{message} This could not be saved ({problem}), so a restart may undo it."
+    return f"{message} {NOT_SAVED} ({problem}), so a restart may undo it."
 
 
 def _turn_away(letter: Letter, why: str, save_problem: str | None) -> None:

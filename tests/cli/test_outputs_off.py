@@ -1,3 +1,6 @@
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 import pytest
 from click.testing import CliRunner
 
@@ -5,6 +8,7 @@ from ovend import load_config
 from ovend.cli.main import cli
 from ovend.config.esp32 import Esp32Section
 from ovend.daemon import panel
+from ovend.daemon.mailbox import with_save_problem
 from ovend.daemon.startup import record_wiring
 from tests.support.daemon import Daemon, write_config
 
@@ -64,3 +68,13 @@ def test_a_running_daemon_is_told_to_stop_heating(tmp_path):
         daemon.command("POWER 50")
         outputs_off(daemon.config_path)
         assert daemon.wait_for(lambda status: status["mode"] == "off")["power"] == 0
+
+
+@pytest.mark.parametrize("problem", [None, "No space left on device"])
+def test_the_daemon_s_answer_is_shown_if_the_stop_was_not_saved(tmp_path, monkeypatch, problem):
+    answer = with_save_problem("Off.", problem)
+    client = nullcontext(SimpleNamespace(command={"OFF": answer}.get))
+    monkeypatch.setattr("ovend.cli.outputs_off.SocketClient", lambda *_: client)
+    result = outputs_off(write_config(tmp_path))
+    assert (result.exit_code, "has switched the heat off" in result.output) == (0, True)
+    assert result.output.splitlines()[1:] == ([f"It answered: {answer}"] if problem else [])
