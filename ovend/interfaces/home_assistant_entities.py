@@ -34,7 +34,8 @@ _PANEL_PARTS: dict[str, Entity] = {
 def describe_entities(
     config: Config, status: Mapping[str, Any], topics: Topics
 ) -> dict[str, Entity]:
-    entities = _basics(config, topics) | _tuning() | _profiles(config) | _panel(config, status)
+    entities = _basics(config, topics) | _guard() | _tuning()
+    entities |= _profiles(config) | _panel(config, status)
     for entity in entities.values():
         if "value_template" in entity:
             entity.setdefault("state_topic", topics.state)
@@ -111,6 +112,28 @@ def _basics(config: Config, topics: Topics) -> dict[str, Entity]:
         template = _template(f"{reading} | round(1) if {reading} is number else none")
         entities[f"probe_{make_id(probe.name)}"] = _sensor(probe.name, template, **_CELSIUS)
     return entities
+
+
+def _guard() -> dict[str, Entity]:
+    return {
+        "guard": _sensor(
+            "Guard",
+            _text("guard.state"),
+            icon="mdi:shield-check",
+            device_class="enum",
+            options=["trusted", "suspect", "fault"],
+        ),
+        "guard_ratio": _sensor(
+            "Guard ratio", _number("guard.ratio", 2), state_class="measurement", **_DIAGNOSTIC
+        ),
+        "guard_power_limit": _sensor(
+            "Guard power limit",
+            _number("guard.power_limit", 0, 100),
+            state_class="measurement",
+            **_PERCENT,
+            **_DIAGNOSTIC,
+        ),
+    }
 
 
 def _tuning() -> dict[str, Entity]:

@@ -7,6 +7,14 @@ from ovend.units import format_duration
 
 Status = Mapping[str, Any]
 
+_GUARD_REASONS = {
+    "heat_missing": "the reading is lower than it should be",
+    "no_answer": "the reading does not rise with the heat",
+    "reading_frozen": "the reading has stopped changing",
+    "extra_heat": "the oven is hotter than its power explains",
+    "failed_reads": "a probe often fails to read",
+}
+
 
 def headline(status: Status) -> str:
     """One line, for `systemctl status`."""
@@ -41,6 +49,7 @@ def details(status: Status) -> list[tuple[str, str]]:
         ("mode", ", ".join(filter(None, [status["mode"], activity(status)]))),
         ("fault", status["fault"] and f"{status['fault']}: {status['fault_message']}"),
         ("warning", status["warning"]),
+        ("guard", _guard(status)),
         ("temperature", celsius(status["temperature"])),
         *((name, celsius(value)) for name, value in status["extra_probes"].items()),
         ("target", celsius(status["setpoint"]) + _arrival(status["time_to_target_s"])),
@@ -83,6 +92,24 @@ def celsius(value: float | None) -> str:
 def printable(text: str) -> str:
     """Keep the escape codes in a command or a file name away from the reader's terminal."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def _guard(status: Status) -> str | None:
+    guard = status.get("guard")  # an older daemon has none
+    if not guard or guard["state"] == "trusted":
+        return None
+    reason, limit, possible = guard["reason"], guard["power_limit"], guard["possible_temperature"]
+    hotter = possible is not None and possible > (status["temperature"] or 0.0)
+    parts = [
+        reason and _GUARD_REASONS.get(reason, reason.replace("_", " ")),
+        _power_limit(limit) if status["run"] and limit < 1.0 else None,
+        f"the oven may be as hot as {possible:.0f} °C" if hotter else None,
+    ]
+    return "; ".join(filter(None, parts))
+
+
+def _power_limit(share: float) -> str:
+    return f"power is limited to {share * 100:.0f} %" if share else "the heat is held off"
 
 
 def _arrival(seconds: float | None) -> str:

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 
 from ovend import __version__
 from ovend.cli.main import SUBCOMMANDS, cli
+from ovend.interfaces.socket_client import SocketClient
 from tests.support.daemon import DEADLINE_S, OVEND, Daemon, write_config
 
 
@@ -32,6 +33,13 @@ def test_a_command_is_carried_out_and_shows_in_the_status(ctl):
     rows = dict(line.split("  ", 1) for line in ctl("status").output.splitlines())
     assert rows["target"].strip() == "180.0 °C"
     assert rows["shell"].endswith("°C")
+
+
+def test_the_status_of_an_older_daemon_is_shown(ctl, running, monkeypatch):
+    older = {key: value for key, value in running.status().items() if key != "guard"}
+    monkeypatch.setattr(SocketClient, "status", lambda _: older)
+    result = ctl("status")
+    assert (result.exit_code, "temperature" in result.output) == (0, True)
 
 
 def test_a_refusal_says_why_and_fails(ctl):

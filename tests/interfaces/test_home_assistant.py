@@ -36,6 +36,18 @@ def test_only_what_is_configured_is_announced(tmp_path, discovery):
     assert optional <= announce(discovery, port, SPACING_S).keys()
 
 
+def test_the_guard_has_a_state_and_two_diagnostics(tmp_path, discovery):
+    port = StillPort(tmp_path)
+    entities = announce(discovery, port)
+    state = entities["guard"]
+    assert (state["device_class"], state["options"]) == ("enum", ["trusted", "suspect", "fault"])
+    assert port.status()["guard"]["state"] in state["options"]
+    for key in ("ratio", "power_limit"):
+        assert entities[f"guard_{key}"]["entity_category"] == "diagnostic"
+        assert f"get('{key}')" in entities[f"guard_{key}"]["value_template"]
+        assert key in port.status()["guard"]
+
+
 def test_messages_are_spaced_and_none_is_lost(tmp_path, discovery):
     port = StillPort(tmp_path)
     assert announce(discovery, port)

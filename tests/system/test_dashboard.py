@@ -202,6 +202,36 @@ def test_the_door_and_a_broken_probe(start, visit):
     expect(page.locator("#fault")).to_be_hidden()
 
 
+def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
+    page = visit(start())
+    expect(page.locator("#mode")).to_have_text("Off")
+    expect(page.locator("#warnings")).to_be_hidden()
+    notes, changes = page.locator("#warnings li"), {}
+
+    def change(route):
+        live = route.fetch().json()
+        route.fulfill(json=live | {"status": live["status"] | changes})
+
+    page.route("**/api/live*", change)
+    guard = {"state": "suspect", "reason": "heat_missing", "message": MARKUP, "ratio": 2.0}
+    guard |= {"power_limit": 0.35, "possible_temperature": 180}
+    run = {"kind": "heat", "name": None, "elapsed_s": 60}
+    changes.update(guard=guard, mode="heat", run=run, warning=MARKUP)
+    limited = "Safety guard: Power is limited to 35 %. The oven may be as hot as"
+    expect(notes).to_have_text([MARKUP, f"{limited} 180 °C."])
+    page.locator("#unit").click()
+    expect(notes).to_have_text([MARKUP, f"{limited} 356 °F."])
+    assert page.locator("img").count() == 1  # the logo
+    look(page, "guard")
+
+    changes.update(mode="off", run=None, warning=None)
+    low = "The reading is lower than it should be."
+    expect(notes).to_have_text([f"Safety guard: {low} The oven may be as hot as 356 °F."])
+    changes.update(guard=guard | {"state": "trusted", "reason": None, "message": None})
+    expect(page.locator("#warnings")).to_be_hidden()
+    page.unroute_all(behavior="ignoreErrors")
+
+
 def test_fahrenheit_by_keyboard_alone(start, visit):
     daemon = start()
     daemon.command(TOASTER_PLANT, "SET 100")

@@ -26,6 +26,10 @@ def write_profiles(folder, *names):
         (folder / f"profiles/{name}.yaml").write_text(PROFILE)
 
 
+def is_known(entity):
+    return entity["state"] != "unknown"
+
+
 def wait_near(home, entity_id, degrees, within):
     def is_near(entity):
         return entity["current_temperature"] == pytest.approx(degrees, abs=within)
@@ -76,6 +80,13 @@ def test_one_device_has_every_entity_that_the_manual_names(home):
     assert (climate["min_temp"], climate["max_temp"]) == (20, 200)
     assert climate["hvac_modes"] == ["off", "heat"]
     home.wait_for("sensor.oven_aussen_wand", lambda probe: probe["state"] != "unknown")
+
+
+def test_the_guard_of_an_idle_oven_is_calm(home):
+    home.wait_for("sensor.oven_guard", "trusted")
+    assert float(home.wait_for("sensor.oven_guard_ratio", is_known)["state"]) < 1
+    limit = home.wait_for("sensor.oven_guard_power_limit", is_known)
+    assert (float(limit["state"]), limit["unit_of_measurement"]) == (100, "%")
 
 
 def test_tuning_shows_progress_and_can_be_stopped(home):
@@ -137,6 +148,7 @@ def test_a_profile_is_paused_and_completes(home, daemon):
 def test_a_fault_is_shown_told_and_reset(home, daemon):
     daemon.command(TOASTER_PLANT, "ON", "SIM probe_open")
     home.wait_for("binary_sensor.oven_problem", "on")
+    home.wait_for("sensor.oven_guard", "fault")
     home.wait_for("sensor.oven_temperature", "unknown")
     status = daemon.status()
     home.wait_for("sensor.oven_fault", status["fault"])

@@ -11,6 +11,13 @@ const MODES = {
   profile: "Running a profile",
   fault: "Off, after a fault",
 };
+const GUARD_REASONS = {
+  heat_missing: "The reading is lower than it should be.",
+  no_answer: "The reading does not rise with the heat.",
+  reading_frozen: "The reading has stopped changing.",
+  extra_heat: "The oven is hotter than its power explains.",
+  failed_reads: "A probe often fails to read.",
+};
 const AT_TARGET_CELSIUS = 1;
 
 const isRegulating = (status) => status.mode === "heat" || status.mode === "profile";
@@ -44,11 +51,27 @@ function chips(status) {
   ].filter(Boolean);
 }
 
+// The guard's own message is the warning, when there is one. It speaks of a run, and in °C.
+function guardText({ guard, warning, run, temperature }) {
+  if (!guard || guard.state === "trusted") return null;
+  const { reason, power_limit: limit, possible_temperature: possible } = guard;
+  const held = limit ? `Power is limited to ${format.percent(limit)}.` : "The heat is held off.";
+  const hotter = possible != null && possible > (temperature ?? 0);
+  const facts = [
+    reason && warning !== guard.message && (GUARD_REASONS[reason] ?? `${format.words(reason)}.`),
+    run && limit < 1 && held,
+    hotter && `The oven may be as hot as ${format.temperature(possible, 0)}.`,
+  ].filter(Boolean);
+  const text = facts.join(" ").replace(/ (?=[%°])/g, "\u00a0"); // a unit stays by its number
+  return text && `Safety guard: ${text}`;
+}
+
 function warnings(status) {
   const last = status.last_run;
   const endedBadly = status.mode === "off" && ["failed", "interrupted"].includes(last?.outcome);
   return [
     status.warning,
+    guardText(status),
     status.door_open && "The door is open, so the heat is off.",
     endedBadly && last.reason && `Last run ${last.outcome}: ${last.reason}`,
     status.config_error && `The config was not reloaded: ${status.config_error}`,
