@@ -21,6 +21,10 @@ from ovend.tuning.experiment import FitRunner, InlineRunner
 _WARNING_REST_S = 60.0  # a warning that is back sooner than this is not news
 _ENERGY_EVERY_S = 900.0  # rarely, to spare the SD card
 _WATT_SECONDS_PER_KWH = 3.6e6
+_TUNED_IN_DOUBT = (
+    "the reading fell and has not recovered, so the model may be wrong and is not kept. Check the "
+    "door and the probe, let the oven cool, and run TUNE again"
+)
 
 
 class Oven:
@@ -79,6 +83,8 @@ class Oven:
                 self._clock.time_s, dt_s, raw, filtered, applied, ceiling, parts.door_open, fan_on
             )
             proposed = self._control(moment)
+            if parts.thermometer.raw_celsius is None:  # blind, so no more than the last power
+                ceiling = min(ceiling, applied)
             if self.armed and parts.guard.may_fire and proposed > 0.0:
                 self._power = float(min(proposed, ceiling))
         self._update_fan()
@@ -263,6 +269,9 @@ class Oven:
     def _finish(self, activity: Activity) -> None:
         parts, outcome = self._parts, activity.outcome or "failed"
         if isinstance(activity, TuningRun) and (found := activity.experiment.result):
+            if parts.guard.doubting:
+                parts.runs.end("failed", _TUNED_IN_DOUBT)
+                return
             fan_on = parts.fan.mode == "on"
             models.adopt(parts.memory, found.plant, found.thermal, found.rmse_celsius, fan_on)
             parts.use_model()
@@ -275,5 +284,6 @@ class Oven:
         parts, activity = self._parts, self._parts.runs.activity
         was_on = parts.fan.on
         parts.fan.update(parts.mode, parts.thermometer.celsius, activity)
+        parts.fan.held = parts.guard.fan_on if activity else None
         if parts.fan.on != was_on:
             parts.use_model()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, astuple, dataclass, replace
+from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from typing import Any, Literal
 
 from ovend.control.law import Tuning
@@ -10,12 +10,12 @@ from ovend.control.plant import Plant
 from ovend.control.thermal import ThermalModel
 from ovend.errors import StateError
 from ovend.safety.fault import Fault
-from ovend.safety.missing_heat import Doubt
-from ovend.safety.monitors import Suspicion
 from ovend.safety.response import Response
+from ovend.safety.suspicion import Doubt, Suspicion
 
 STATE_VERSION = 1
 NVS_KEYS = ("setpoint", "lambda", "K", "tau", "theta", "Kc", "Ti")
+_LEAST_SIZE, _MOST_SIZE, _COLDEST_CELSIUS = 1e-12, 1e8, -273.0
 
 Outcome = Literal["done", "stopped", "failed", "interrupted"]
 
@@ -59,7 +59,7 @@ class State:
     last_run: RunEnd | None = None
     selected_profile: str | None = None
     energy_kwh: float = 0.0
-    suspicion: Suspicion = Suspicion()
+    suspicion: Suspicion = field(default_factory=Suspicion)
 
     def to_dict(self) -> dict[str, Any]:
         tuning = self.oven.tuning if self.oven else None
@@ -122,8 +122,25 @@ def _read(saved: Mapping[str, Any]) -> State:
 
 
 def _read_suspicion(guard: Mapping[str, Any]) -> Suspicion:
-    response, doubt = _section(guard, "response"), _section(guard, "doubt")
-    return Suspicion(response and Response(**response), doubt and Doubt(**doubt))
+    response = doubt = None
+    if (saved := _section(guard, "response")) is not None:
+        response = Response(**_fields(saved, Response))
+        sizes = (response.rate_celsius_per_s, response.wall_lag_s)
+        if min(sizes) < _LEAST_SIZE or not all(0.0 <= v < _MOST_SIZE for v in astuple(response)):
+            raise ValueError("the guard's model is out of range")
+    if (saved := _section(guard, "doubt")) is not None:
+        doubt = Doubt(**_fields(saved, Doubt))
+        in_range = all(_COLDEST_CELSIUS < value < _MOST_SIZE for value in astuple(doubt))
+        if response is None or not in_range or min(doubt.loss_per_s, doubt.fallen_share) < 0.0:
+            raise ValueError("the guard's doubt is out of range, or has no model")
+    return Suspicion(response, doubt)
+
+
+def _fields(saved: Mapping[str, Any], kind: type[Response | Doubt]) -> dict[str, Any]:
+    return {
+        each.name: _flag(saved, each.name) if each.type is bool else _number(saved, each.name)
+        for each in fields(kind)
+    }
 
 
 def _read_oven(saved: Mapping[str, Any], aggressiveness: float) -> KnownOven | None:
@@ -190,6 +207,12 @@ def _number(saved: Mapping[str, Any], key: str, default: float | None = None) ->
     if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
         raise ValueError(f"{key} is not a number")
     return float(value)
+
+
+def _flag(saved: Mapping[str, Any], key: str) -> bool:
+    if not isinstance(value := saved[key], bool):
+        raise ValueError(f"{key} is not true or false")
+    return value
 
 
 def _text(saved: Mapping[str, Any], key: str) -> str:

@@ -4,9 +4,11 @@ flow     = conduction * (element - chamber) + radiation * (elementâ´ - chamberâ
 element' = (rate * power(t - delay) - flow) / element_mass
 chamber' = flow - loss(chamber) - wall_per_s * (chamber - wall)
 wall'    = (chamber - wall) / wall_lag
-probe'   = (chamber - probe) / probe_lag
+probe'   = (quickening(chamber) * (chamber - probe) + probe_lead * flow / rate) / probe_lag
 
 What the wall loses to the room is counted in loss(chamber), which is exact for a linear wall.
+A probe sees the element, and the air off it, so it leads the chamber while heat flows. In a glowing
+chamber, radiation ties it more closely: its lag and its lead both shrink.
 """
 
 import math
@@ -25,6 +27,7 @@ Stepper = Callable[[State, float, float, float], State]
 
 _ZERO_CELSIUS_KK = 0.27315  # fourth powers are taken in thousands of kelvin
 _COLD_CELSIUS = 20.0
+_COLD_CUBE = (_COLD_CELSIUS * 0.001 + _ZERO_CELSIUS_KK) ** 3
 _MOST_SUBSTEPS = 50
 _SHORTEST_STEP_S = 1e-6
 _RANGES = {
@@ -39,6 +42,8 @@ _RANGES = {
     "element_mass": (1e-4, 10.0),
     "element_glow": (0.0, 1.0),
     "glow_celsius_per_s": (0.0, 1e3),
+    "probe_lead_celsius": (0.0, 1e4),
+    "probe_glow": (0.0, 1e4),
 }
 
 
@@ -56,6 +61,8 @@ class ThermalModel:
     element_mass: float = 0.001  # its heat capacity over the chamber's
     element_glow: float = 0.0  # the share of full power that it radiates into a cold chamber
     glow_celsius_per_s: float = 0.0  # what the chamber would radiate away at 1000 K
+    probe_lead_celsius: float = 0.0  # how far above a cold chamber it reads, at full power
+    probe_glow: float = 0.0  # the heat that reaches it by radiation at 1000 K, over the rest
 
     @classmethod
     def from_plant(cls, plant: Plant) -> "ThermalModel":
@@ -95,14 +102,19 @@ class ThermalModel:
         radiated = self.glow_celsius_per_s * (fourth(celsius) - fourth(self.room_celsius))
         return self.loss_per_s * (celsius - self.room_celsius) + radiated
 
-    def soaked(self, celsius: float, power: float) -> State:
-        """Return the state of an oven at one temperature, whose element passes on this power."""
+    def quickening(self, celsius: float) -> float:
+        """How many times faster the probe follows than in a cold chamber."""
+        return 1.0 + self.probe_glow * max(float(fourth(celsius) ** 0.75) - _COLD_CUBE, 0.0)
+
+    def soaked(self, probe_celsius: float, power: float) -> State:
+        """Return the state of an evenly hot oven, whose element passes on this power."""
+        celsius = probe_celsius - power * self.probe_lead_celsius / self.quickening(probe_celsius)
         conduction, radiation = _element_couplings(self)
         flow, gap = power * self.rate_celsius_per_s, power * self.element_rise_celsius
         for _ in range(12):  # Newton's method
             excess = conduction * gap + radiation * (fourth(celsius + gap) - fourth(celsius)) - flow
             gap -= excess / (conduction + 0.004 * radiation * fourth(celsius + gap) ** 0.75)
-        return gap, celsius, celsius, celsius
+        return gap, celsius, celsius, probe_celsius
 
     def element_power(self, state: State) -> float:
         """Return the power, 0..1, that the element is passing to the chamber."""
@@ -134,6 +146,7 @@ def stepper(model: ThermalModel) -> Stepper:
     loss, glow, room_fourth = model.loss_per_s, model.glow_celsius_per_s, fourth(room)
     to_wall, wall_lag_s, probe_lag_s = model.wall_per_s, model.wall_lag_s, model.probe_lag_s
     radiation_slope, glow_slope, expm1 = 0.004 * radiation, 0.004 * glow, math.expm1
+    lead_s, probe_glow = model.probe_lead_celsius / rate, model.probe_glow
 
     def step(state: State, power: float, drift: float, dt_s: float) -> State:
         gap, chamber, wall, probe = state
@@ -144,6 +157,9 @@ def stepper(model: ThermalModel) -> Stepper:
         chamber_fourth = chamber_cube * chamber_kk
         flow = conduction * gap + radiation * (element_cube * element_kk - chamber_fourth)
         lost = loss * (chamber - room) + glow * (chamber_fourth - room_fourth)
+        loss_slope = loss + glow_slope * chamber_cube
+        if lost > rate:  # an oven that has got this hot loses no more than its heater gives
+            lost, loss_slope = rate, 0.0
 
         forward = conduction + radiation_slope * element_cube
         implicit_s = dt_s - mass / forward
@@ -157,15 +173,22 @@ def stepper(model: ThermalModel) -> Stepper:
         move = (
             dt_s * (flow - lost - soak * (chamber - wall) + drift)
             + implicit_s * forward * element_move
-        ) / (1.0 + pull * mass + implicit_s * (loss + glow_slope * chamber_cube + soak))
+        ) / (1.0 + pull * mass + implicit_s * (loss_slope + soak))
 
-        lags = dt_s / probe_lag_s
+        quickening = 1.0
+        if chamber_cube > _COLD_CUBE:
+            quickening += probe_glow * (chamber_cube - _COLD_CUBE)
+        sensed = chamber + lead_s * flow / quickening
+        flow_move = (forward * element_move - pull * mass * move / implicit_s) / quickening
+        lags = dt_s * quickening / probe_lag_s
         caught_up = -expm1(-lags)
         return (
             gap + element_move + (pull - 1.0) * move,
             chamber + move,
             wall + (dt_s * (chamber - wall) + implicit_s * move) * wall_share,
-            probe + (chamber - probe) * caught_up + move * (1.0 - caught_up / lags),
+            probe
+            + (sensed - probe) * caught_up
+            + (move + lead_s * flow_move) * (1.0 - caught_up / lags),
         )
 
     return step

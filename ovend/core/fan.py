@@ -12,11 +12,14 @@ class FanPolicy:
     def __init__(self, settings: Fan) -> None:
         self.settings = settings
         self.mode: FanMode = "auto"
+        self.held: bool | None = None  # by the guard, for a while
         self._automatic = False
         self._latched = False
 
     @property
     def on(self) -> bool:
+        if self.held is not None:
+            return self.held
         return self._automatic if self.mode == "auto" else self.mode == "on"
 
     def update(self, mode: Mode, celsius: float | None, activity: Activity | None) -> None:

@@ -46,7 +46,8 @@ def execute(parts: Parts, command: commands.Command) -> str:
                 raise CommandError("The fan cannot change while tuning. Send OFF first.")
             parts.fan.mode = mode
             parts.use_model()
-            return f"Fan {mode}."
+            waits = parts.fan.held is not None and mode != ("on" if parts.fan.held else "off")
+            return f"Fan {mode}." + (" It changes once the reading has recovered." if waits else "")
         case commands.Help():
             return commands.help_text()
         case commands.Simulate():

@@ -4,7 +4,7 @@ import math
 
 from ovend.config.settings import Settings
 from ovend.control.filter import SpikeScreen, TemperatureFilter
-from rt_helper.thermocouple import MAX6675
+from rt_helper.thermocouple import MAX6675, OFF_SCALE
 
 _PLAUSIBLE_CELSIUS = (-200.0, 2000.0)
 _FAILURES_UNTIL_UNKNOWN = 2
@@ -47,9 +47,8 @@ class Thermometer:
 
     def _objection(self, celsius: float) -> str | None:
         low, high = _PLAUSIBLE_CELSIUS
-        if math.isnan(celsius) or not low <= celsius <= high:
+        if math.isnan(celsius) or celsius < low:
             return "the reading is not a possible temperature: check the probe"
         # Helpers drop their own chip's full scale. This is for programs that decode for themselves.
-        if celsius == MAX6675.full_scale_celsius > self.settings.limits.max_temp:
-            return "the reading is at the converter's full scale: check the thermocouple"
-        return None
+        full_scale = celsius == MAX6675.full_scale_celsius > self.settings.limits.max_temp
+        return OFF_SCALE if full_scale or celsius > high else None

@@ -38,18 +38,19 @@ class _Trial:
     confirming: bool = False  # the rise began again with no power since the last closing
     hold_s: float = 0.0  # how long the power is held at zero after closing
     elapsed_s: float = 0.0
+    steepest_per_s: float = 0.0
     since_extreme_s: float = 0.0
 
 
 class ExtraHeat:
-    def __init__(self, celsius: float) -> None:
+    def __init__(self) -> None:
         self.concern: Concern | None = None
         self.ratio = 0.0
         self._trial: _Trial | None = None
         self._stops = 0
         self._calm_s = self._extra_celsius = 0.0
         self._expected_per_s: float | None = None
-        self._peak_celsius = self._base_celsius = celsius
+        self._peak_celsius = self._base_celsius = 0.0
 
     @property
     def rising(self) -> bool:
@@ -57,12 +58,15 @@ class ExtraHeat:
         return self._trial is not None and not self._trial.closed
 
     def check(self, second: Second, account: HeatAccount, possible_celsius: float) -> Fault | None:
+        if self._expected_per_s is None:
+            self._peak_celsius = self._base_celsius = second.celsius
         faded = follow(self._peak_celsius, second.celsius, second.dt_s, t.PEAK_MEMORY_S)
         self._peak_celsius = max(second.celsius, possible_celsius, faded)
         self.ratio = self._weigh(second, account)
         fault, trial = None, self._trial
         if trial:
             trial.elapsed_s += second.dt_s
+            trial.steepest_per_s = max(trial.steepest_per_s, account.slope_per_s)
             trial.since_extreme_s += second.dt_s
             if trial.closed:
                 self._watch_closed(second, account, trial)
@@ -125,13 +129,13 @@ class ExtraHeat:
 
     def _judge_rise(self, second: Second, account: HeatAccount, trial: _Trial) -> Fault | None:
         response = account.response
-        fastest_celsius = t.HOT_LOAD_GAIN * response.rate_celsius_per_s * second.dt_s
-        if second.rise_celsius > fastest_celsius + second.moved_celsius / 2.0:
-            self._base_celsius = max(self._base_celsius, second.celsius)
         rise = second.celsius - self._base_celsius
         way = rise / max(second.max_celsius - self._base_celsius, t.MOVED_CELSIUS)
+        # Something hot or burning lifts the air at once, and then levels off. A heater keeps on.
         brisk = account.slope_per_s > t.HEATER_PACE_SHARE * account.pace_celsius_per_s
-        unstopped = brisk and trial.elapsed_s > response.lag_s
+        steady = account.slope_per_s > t.STEADY_SHARE * trial.steepest_per_s
+        too_fast = trial.steepest_per_s > t.LIGHTEST_OVEN_GAIN * response.rate_celsius_per_s
+        unstopped = brisk and steady and not too_fast and trial.elapsed_s > response.lag_s
         if way < (t.EARLY_WAY_SHARE if unstopped else t.LATE_WAY_SHARE):
             return None
         return Fault(

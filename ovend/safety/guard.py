@@ -7,10 +7,11 @@ from ovend.control.thermal import ThermalModel
 from ovend.safety import thresholds as t
 from ovend.safety.fault import Concern, Fault
 from ovend.safety.limits import ImpossibleReading, ProbeLimits
-from ovend.safety.monitors import Monitors, Suspicion
+from ovend.safety.monitors import Monitors
 from ovend.safety.observation import Observation
 from ovend.safety.one_second_average import Averager
 from ovend.safety.response import Response
+from ovend.safety.suspicion import Suspicion
 from ovend.safety.time_limits import TimeLimits
 from rt_helper.thermocouple import Reading
 
@@ -42,6 +43,11 @@ class Guard:
         doubt = self.suspicion.doubt
         return doubt is not None and doubt.fallen_share > 0.0
 
+    @property
+    def fan_on(self) -> bool | None:
+        """How the fan must stay while there is heat, for a doubt to be settled; else None."""
+        return self._monitors.missing.fan_on
+
     def reconfigure(self, settings: Settings) -> None:
         before, self._settings = self._settings, settings
         if settings.extra_probes != before.extra_probes:
@@ -63,9 +69,9 @@ class Guard:
                 self.suspicion = suspicion
             found = (*monitors.concerns, *(probe.concern for probe in self._probes))
             concerns = [concern for concern in found if concern]
-            self.ceiling = min((concern.ceiling for concern in concerns), default=1.0)
+            self.ceiling = min([monitors.missing.ceiling, *(each.ceiling for each in concerns)])
             self.opens_contactor = any(concern.opens_contactor for concern in concerns)
-            self.concern = next((concern for concern in concerns if concern.message), None)
+            self.concern = concerns[0] if concerns else None
         if fault := self._time_limits.check(seen, settings.safety, self.mqtt_connected):
             faults.append(fault)
         return faults
@@ -118,5 +124,5 @@ class Guard:
 
     def _response(self, model: ThermalModel | None) -> Response | None:
         if model is not self._model[0]:
-            self._model = model, model and Response.of(model)
+            self._model = model, Response.of(model) if model else None
         return self._model[1]

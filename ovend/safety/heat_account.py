@@ -16,14 +16,16 @@ class HeatAccount:
         self.room_celsius = room_celsius
         self.body = Body(response, celsius)  # kept on the reading
         self.element = Element(response)
-        self.loss_per_s = response.loss_per_s  # for each °C above the room
+        usual_per_s = response.usual_loss_celsius_per_s(celsius, room_celsius)
+        self.loss_per_s = usual_per_s / self.rise_celsius(celsius)  # for each °C above the room
         self.expected_celsius = 0.0  # the rise that this second should have brought
         self.slope_per_s = 0.0
         self.missing_per_s = 0.0  # the expected slope less the reading's, smoothed
         self.misfit_per_s = 0.0  # the size of that, lately
         self.pace_celsius_per_s = response.pace_celsius_per_s  # as in the last climb
         self._taken_per_s = self.loss_celsius_per_s(celsius)  # heat that did not raise the reading
-        self._unsettled_s = self._error_per_s = 0.0
+        self._steady_per_s = self.loss_per_s
+        self._age_s = self._unsettled_s = self._upset_s = self._error_per_s = 0.0
         self._fan_on: bool | None = None
 
     def loss_celsius_per_s(self, celsius: float) -> float:
@@ -65,6 +67,7 @@ class HeatAccount:
             scale = response.rate_celsius_per_s / self.response.rate_celsius_per_s
             self.loss_per_s *= scale
             self._taken_per_s *= scale
+            self._steady_per_s *= scale
             self.response = self.body.response = response
             self.element = Element(response, self.element.arriving)
             self.pace_celsius_per_s = response.pace_celsius_per_s
@@ -76,43 +79,74 @@ class HeatAccount:
         arriving = self.element.pass_on(second.power, dt_s)
         self.expected_celsius = body.advance(arriving, loss_per_s, dt_s)
         body.celsius = second.celsius
+        self._age_s += dt_s
         missing_per_s = (self.expected_celsius - second.rise_celsius) / dt_s
         self.missing_per_s = follow(self.missing_per_s, missing_per_s, dt_s, memory_s)
         self._error_per_s = follow(self._error_per_s, missing_per_s, dt_s, memory_s / 3.0)
         self._taken_per_s = follow(self._taken_per_s, loss_per_s + missing_per_s, dt_s, memory_s)
         self.slope_per_s = follow(self.slope_per_s, second.rise_celsius / dt_s, dt_s, memory_s / 2)
         if second.fan_on != self._fan_on:
-            self._fan_on = second.fan_on
             self._unsettle()
+            self._upset_s = 0.0 if self._fan_on is None else self._unsettled_s
+            self._fan_on = second.fan_on
 
     def learn(self, second: Second, alert: bool) -> None:
         """Call unless the reading is in doubt. `alert` says that heat has begun to go missing."""
         dt_s, memory_s = second.dt_s, self.memory_s
         self._unsettled_s = max(self._unsettled_s - dt_s, 0.0)
-        climbing = self.slope_per_s * t.LEARN_LAGS * memory_s > second.moved_celsius
-        climbing &= second.wants_heat and second.power > t.IDLE_POWER
+        self._upset_s = max(self._upset_s - dt_s, 0.0)
+        climbing = self._climbing(second)
         if not alert:
-            error_per_s = abs(self._error_per_s)
-            self.misfit_per_s = follow(
-                self.misfit_per_s, error_per_s, dt_s, t.LEARN_LAGS * memory_s
-            )
+            misfit_s = t.LEARN_LAGS * memory_s
+            self.misfit_per_s = follow(self.misfit_per_s, abs(self._error_per_s), dt_s, misfit_s)
             if climbing:
-                self._unsettled_s = max(self._unsettled_s, memory_s)
-        if climbing and min(second.power, self.element.arriving) > 0.5:
+                self._unsettled_s = max(self._unsettled_s, self._settling_s)
+        if climbing and min(second.power, self.element.arriving) > t.BRISK_POWER:
             pace = self.slope_per_s / self.element.arriving
             self.pace_celsius_per_s = follow(self.pace_celsius_per_s, pace, dt_s, memory_s)
+        if not second.wants_heat or second.boiling or self._age_s < self.response.lag_s:
+            return
         loss_per_s = max(self._taken_per_s, 0.0) / self.rise_celsius(second.celsius)
-        believable = not self.settled or loss_per_s < self.loss_per_s
-        if second.wants_heat and not second.boiling:
-            lag_s = memory_s
-            if alert or not believable:
-                least_per_s = t.LEAST_LOSS_POWER * self.response.rate_celsius_per_s
-                most_per_s = 2.0 * self.loss_per_s + least_per_s / self.rise_celsius(second.celsius)
-                lag_s, loss_per_s = t.RELUCTANT_S, min(loss_per_s, most_per_s)
-            self.loss_per_s = follow(self.loss_per_s, loss_per_s, dt_s, lag_s)
+        if self._upset_s or not (self.settled or alert):
+            self.loss_per_s = self._steady_per_s = follow(
+                self.loss_per_s, loss_per_s, dt_s, memory_s
+            )
+        else:
+            self._steady_per_s = follow(self._steady_per_s, loss_per_s, dt_s, self._settling_s)
+            self._learn_slowly(second)
+
+    def learn_from_cooling(self, second: Second) -> None:
+        """A slipped probe cools at the same pace for its rise, so this holds even in doubt."""
+        cooling_per_s = -self.slope_per_s - self.body.soak_celsius_per_s
+        if max(second.power, self.element.arriving) < t.IDLE_POWER:
+            usual_per_s = self.response.usual_loss_celsius_per_s(second.celsius, self.room_celsius)
+            loss_per_s = min(cooling_per_s, usual_per_s) / self.rise_celsius(second.celsius)
+            if loss_per_s > self.loss_per_s:
+                self.loss_per_s = follow(self.loss_per_s, loss_per_s, second.dt_s, self.memory_s)
+
+    @property
+    def _settling_s(self) -> float:
+        return t.SETTLING_LAGS[self.response.fitted] * self.memory_s
+
+    def _climbing(self, second: Second) -> bool:
+        """Whether the reading is rising, and the heater is why."""
+        rising = self.slope_per_s * t.LEARN_LAGS * self.memory_s > second.moved_celsius
+        heated = second.wants_heat and second.power > t.IDLE_POWER
+        return rising and heated and self.missing_per_s > -self.slope_per_s / 2.0
+
+    def _learn_slowly(self, second: Second) -> None:
+        loss_per_s, rate = self._steady_per_s, self.response.rate_celsius_per_s
+        least_per_s = t.LEAST_LOSS_POWER * rate / self.rise_celsius(second.celsius)
+        if loss_per_s > self.loss_per_s:
+            lag_s, loss_per_s = t.RELUCTANT_S, min(loss_per_s, 2.0 * self.loss_per_s + least_per_s)
+        elif self.missing_per_s < -self.tolerance_per_s:
+            lag_s = t.OTHER_HEAT_S
+        else:
+            lag_s = self.memory_s
+        self.loss_per_s = follow(self.loss_per_s, loss_per_s, second.dt_s, lag_s)
 
     def _unsettle(self) -> None:
         """A warm oven's losses are unknown after a start, a new model or a change of fan."""
         if self.body.celsius > self.room_celsius + t.LEAST_RISE_CELSIUS:
-            self._unsettled_s = 2.0 * t.LEARN_LAGS * self.memory_s
+            self._unsettled_s = self.memory_s + self._settling_s
             self.misfit_per_s = self.response.pace_celsius_per_s / 2.0

@@ -1,7 +1,6 @@
 """The monitors that weigh heat, and what they share: the room, the model and the account."""
 
 import math
-from dataclasses import dataclass
 
 from ovend.config.settings import Settings
 from ovend.safety import thresholds as t
@@ -9,28 +8,23 @@ from ovend.safety.extra_heat import ExtraHeat
 from ovend.safety.fault import Concern, Fault
 from ovend.safety.frozen import Frozen
 from ovend.safety.heat_account import HeatAccount
-from ovend.safety.missing_heat import Doubt, MissingHeat
+from ovend.safety.missing_heat import MissingHeat
 from ovend.safety.no_answer import NoAnswer
 from ovend.safety.one_second_average import Second
 from ovend.safety.progress import Progress, Stall
 from ovend.safety.response import FirstResponse, Response
+from ovend.safety.suspicion import Suspicion
 
 _USUAL_ROOM_CELSIUS = 22.0
-
-
-@dataclass(frozen=True)
-class Suspicion:
-    """What the guard keeps in the state file."""
-
-    response: Response | None = None  # if it is not the model's
-    doubt: Doubt | None = None
+_QUICK_OVEN = Response(1.0, 5.0, 15.0, 5.0)
 
 
 class Monitors:
     def __init__(self, saved: Suspicion) -> None:
-        self.missing, self.extra = MissingHeat(), ExtraHeat(0.0)
+        self.missing, self.extra = MissingHeat(), ExtraHeat()
         self.frozen, self.no_answer = Frozen(), NoAnswer()
         self.account: HeatAccount | None = None
+        self._blind_account: HeatAccount | None = None
         self._response, self._saved_doubt = saved.response, saved.doubt
         self._offered: Response | None = None
         self._first_response = FirstResponse()
@@ -56,18 +50,23 @@ class Monitors:
         if not (second.running or missing.alert) and second.celsius < t.WARMEST_ROOM_CELSIUS:
             self._room_celsius = second.celsius
         self._choose_response(second, offered)
-        account = self._response and self._keep_account(second, self._response)
+        account = self._keep_account(second, self._response) if self._response else None
         cold = second.celsius < self._room_celsius + t.COLD_CELSIUS
         found = [self.no_answer.check(second, cold, account, settings.safety)]
         if account:
             found += [missing.check(second, account), self.frozen.check(second, account)]
             possible_celsius = missing.possible.celsius if missing.possible else -math.inf
-            found.append(self.extra.check(second, account, possible_celsius))
+            if offered or not self._first_response.coasting:
+                found.append(self.extra.check(second, account, possible_celsius))
+            if missing.alert:
+                account.learn_from_cooling(second)
             if not missing.doubting and not self.extra.concern:
                 account.learn(second, missing.alert)
-        found.append(
-            self._stall.check(second, self._patience_s(second, settings), missing.doubting)
-        )
+        else:
+            found.append(self.extra.check(second, self._keep_blind_account(second), -math.inf))
+        if missing.ceiling >= 1.0 or missing.missing_share > t.LATCH_SHARE:
+            patience_s = self._patience_s(second, settings)
+            found.append(self._stall.check(second, patience_s, missing.doubting))
         faults = [fault for fault in found if fault]
         if faults:
             missing.condemn()
@@ -88,7 +87,6 @@ class Monitors:
     def _keep_account(self, second: Second, response: Response) -> HeatAccount:
         if self.account is None:
             self.account = HeatAccount(response, second.celsius, self._room_celsius)
-            self.extra = ExtraHeat(second.celsius)
             if self._saved_doubt:
                 self.missing.restore(self._saved_doubt, second.celsius, self.account)
                 self._room_celsius, self._saved_doubt = self._saved_doubt.room_celsius, None
@@ -96,6 +94,13 @@ class Monitors:
         self.account.use(response)
         self.account.add(second)
         return self.account
+
+    def _keep_blind_account(self, second: Second) -> HeatAccount:
+        """Until a heater has shown itself, any rise with no power is weighed as a quick oven's."""
+        if self._blind_account is None:
+            self._blind_account = HeatAccount(_QUICK_OVEN, second.celsius, self._room_celsius)
+        self._blind_account.add(second)
+        return self._blind_account
 
     def _patience_s(self, second: Second, settings: Settings) -> float:
         """A cold load may hold the reading down for as long as the heater takes to warm it."""

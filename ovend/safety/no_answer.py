@@ -1,7 +1,7 @@
 """Heat that goes on being given to a reading that does not rise.
 
 The backstop sets the most that may go unanswered, and a model may only lower it. A cold oven has no
-excuse. A warm one is asked: the power is cut back to what held it, and a working heater and probe
+excuse. A warm one is asked: the power is cut, and a working heater and probe
 answer by falling faster, or by rising once the power is back.
 """
 
@@ -38,6 +38,7 @@ class _Silence:
     explained: bool = False  # by a fall too steep for a dead heater
     changed: bool = False
     asked: bool = False
+    was_warm: bool = False
 
 
 class NoAnswer:
@@ -66,16 +67,18 @@ class NoAnswer:
         silence = self._silence = self._silence or _Silence(second.celsius)
         by_model = self._weigh(second, cold, account, silence)
         self.ratio = max(by_model, self._backstop.unanswered_s / most_s)
+        waited = silence.heating_s > settings.door_grace_s / 2.0
         if self._question:
-            return self._listen(second, account, silence, self._question, most_s)
+            unanswered = self._listen(second, account, silence, self._question, most_s)
+            return self._fault(second, account, silence) if unanswered and waited else None
         if self.ratio < 1.0 or not second.wants_heat:
             return None
         proven = account is None or by_model < 1.0 or _known(account, second)
-        waited = silence.heating_s > settings.door_grace_s / 2.0
+        cold &= waited or not silence.was_warm  # a door can bring the air down to the room's
         if (cold and proven) or (silence.asked and waited) or self._asks >= t.MOST_ASKS:
             return self._fault(second, account, silence)
         if not silence.asked:
-            self._ask(second, account, silence)
+            self._ask(second, silence)
         return None
 
     def _weigh(
@@ -84,6 +87,7 @@ class NoAnswer:
         """Return the rise that the model says is owed, over the most that may be."""
         dt_s, target = second.dt_s, second.target_celsius
         silence.changed |= not second.unchanged
+        silence.was_warm |= not cold and second.wants_heat
         error_celsius = (
             t.SHORT_CELSIUS if target is None else min(target - second.celsius, t.SHORT_CELSIUS)
         )
@@ -116,20 +120,18 @@ class NoAnswer:
             / (1.0 if _known(account, second) else t.GUESSED_PATIENCE)
         )
 
-    def _ask(self, second: Second, account: HeatAccount | None, silence: _Silence) -> None:
+    def _ask(self, second: Second, silence: _Silence) -> None:
         if not self._asks:
             self._first_asked_celsius = silence.from_celsius + second.moved_celsius
         self._asks += 1
         power = max(self._backstop.mean_power, second.power / 2.0)
-        held_power = account.holding_power if account else self._backstop.held_power
-        ceiling = min(max(held_power, 0.0), power / 2.0)
         self._question = _Question(power, self._progress.celsius, min(self._slope_per_s, 0.0))
         self.concern = Concern(
             "no_answer",
             "The heater has been on for long enough to raise the reading, and it has not risen. "
-            f"Power is cut back to {ceiling * 100:.0f} % to see whether that shows. Check the "
-            "element and the probe." + boil_advice(second),
-            ceiling,
+            "The power is cut for a while, to see whether that shows. Check the element and the "
+            "probe." + boil_advice(second),
+            0.0,
         )
 
     def _listen(
@@ -139,7 +141,8 @@ class NoAnswer:
         silence: _Silence,
         question: _Question,
         most_s: float,
-    ) -> Fault | None:
+    ) -> bool:
+        """Return whether the cut is over, and the reading took no notice of it."""
         question.waited_s += second.dt_s
         question.withheld_s += (question.power - second.power) * second.dt_s
         fall = question.from_celsius - self._progress.celsius
@@ -154,13 +157,12 @@ class NoAnswer:
             self._backstop.answered(question.power)
             self._silence = self._question = self.concern = None
             self._asks = 0
-        elif over and fall < second.moved_celsius:
-            return self._fault(second, account, silence)
         elif over:
             self._backstop.answered(self._backstop.held_power)
             silence.asked, silence.owed_celsius = True, 0.0
             self._question = self.concern = None
-        return None
+            return fall < second.moved_celsius
+        return False
 
     def _fault(self, second: Second, account: HeatAccount | None, silence: _Silence) -> Fault:
         was_cold = silence.from_celsius < t.WARMEST_ROOM_CELSIUS

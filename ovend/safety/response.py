@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from ovend.control.thermal import ThermalModel, Transit
+from ovend.control.thermal import ThermalModel, Transit, fourth
 from ovend.safety import thresholds as t
 from ovend.safety.one_second_average import Second, follow
 
@@ -26,7 +26,8 @@ class Response:
     delay_s: float
     element_lag_s: float
     probe_lag_s: float
-    loss_per_s: float = 0.0  # a first guess
+    loss_per_s: float = 0.0
+    glow_celsius_per_s: float = 0.0
     wall_per_s: float = 0.0
     wall_lag_s: float = 1000.0
     fitted: bool = False
@@ -40,10 +41,20 @@ class Response:
             model.element_lag_s / mass,
             model.probe_lag_s,
             model.loss_per_s / mass,
+            model.glow_celsius_per_s / mass,
             model.wall_per_s / mass,
             model.wall_lag_s,
             model.fitted,
         )
+
+    def usual_loss_celsius_per_s(self, celsius: float, room_celsius: float) -> float:
+        """Return what the model expects, on the low side."""
+        if not self.fitted and not self.loss_per_s:  # it has no idea
+            share = min((celsius - room_celsius) / t.WARM_RISE_CELSIUS, 1.0)
+            return max(share, 0.0) * t.GENTLE_POWER * self.rate_celsius_per_s
+        loss = self.loss_per_s * (celsius - room_celsius)
+        loss += self.glow_celsius_per_s * (fourth(celsius) - fourth(room_celsius))
+        return (1.0 - t.MAINS_SHARE) * min(max(loss, 0.0), self.rate_celsius_per_s)
 
     @cached_property
     def lag_s(self) -> float:
@@ -103,9 +114,18 @@ class FirstResponse:
         self.response: Response | None = None
         self._coldest_celsius = math.inf
         self._heating_s = self._energy_s = self._most_power = self._slope_per_s = 0.0
+        self._idle_s = self._powered_s = 0.0
+
+    @property
+    def coasting(self) -> bool:
+        """Whether a first short burst may still be showing, for how long it lasts is unknown."""
+        onset_s = self.response.lag_s if self.response else 0.0
+        patience_s = t.COASTING_LAGS[False] * onset_s
+        return self._powered_s < patience_s and self._idle_s < 2.0 * patience_s
 
     def add(self, second: Second) -> None:
         dt_s = second.dt_s
+        self._powered_s += dt_s * (second.power > 0.0)
         self._most_power = max(self._most_power, second.power)
         self._slope_per_s = follow(
             self._slope_per_s, second.rise_celsius / dt_s, dt_s, _SKETCH_SLOPE_S
@@ -117,7 +137,10 @@ class FirstResponse:
             self._energy_s += dt_s * second.power
             if (rise := second.celsius - self._coldest_celsius) > second.moved_celsius:
                 self._draw(min(rise / self._energy_s, 1.0))
-        elif second.power > 0.0:  # the oven can heat at least as fast as it has been seen to
+            return
+        # The oven can heat at least as fast as it has been seen to, coasting included.
+        self._idle_s = 0.0 if second.power > 0.0 else self._idle_s + dt_s
+        if second.power > 0.0 or self.coasting:
             noise_per_s = t.NOISES * second.noise_celsius / _SKETCH_SLOPE_S
             rate = (self._slope_per_s - noise_per_s) / self._most_power
             if rate > self.response.rate_celsius_per_s:

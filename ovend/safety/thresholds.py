@@ -22,9 +22,11 @@ NOISES = 4.0  # standard deviations of the probe's noise, added to that
 SHORT_CELSIUS = 2.0  # this far under its target, an oven is not holding it
 BEHIND_CELSIUS = 0.3  # this far under it on average, a law is not making up for the loss
 IDLE_POWER = 0.05  # too little to raise any oven briskly
+BRISK_POWER = 0.5  # enough that the loss hardly matters to the climb
 WARMEST_ROOM_CELSIUS = 30.0  # an idle reading under this is taken for the room's
 COLD_CELSIUS = 5.0  # a rise so small that no door or load can matter
 LEAST_RISE_CELSIUS = 15.0  # shares of a smaller rise would be mostly the error in the room's
+WARM_RISE_CELSIUS = 30.0  # under this, a door can bring the air down to the room's
 BOILING_CELSIUS = (85.0, 104.0)  # water at 4,000 m, up to brine on a probe that reads high
 
 # The heat account
@@ -33,16 +35,19 @@ LEAST_TOLERANCE_POWER = 0.01  # for draughts, in an oven that loses next to noth
 HEAVIEST_LOADS = 3.0  # a load may take this many times the heat that raises the oven itself
 LEARN_LAGS = 2.0  # the memory of the loss, and of how well the model holds
 RELUCTANT_S = 1200.0  # the memory of a loss that grows at a steady reading, as a slip would look
+OTHER_HEAT_S = 3600.0  # the memory of a loss that shrinks at a stroke, as a fire would look
+SETTLING_LAGS = {True: 3.0, False: 6.0}  # after a climb, by whether the model is fitted
 LEAST_LOSS_POWER = 0.02  # so that any oven in doubt counts as cool in the end
 
 # Missing heat
 ALERT_SHARE = 0.01  # of the rise, on top of a move: less is lost in ripple
 AIRING_SHARE_PER_LAG = 0.5  # of the rise: an open door cools more slowly, a slipped probe faster
+AIRING_SHARE_PER_S = 0.0125  # likewise, and at most
 FALL_SHARE = 0.08  # of the rise, lost by the reading itself, and ...
 DOUBT_SHARE = 0.17  # ... of the rise, missing: under the quarter that must never be forgiven
 CLEARED_SHARE = 0.5  # of the share that the fall lost: a slipped probe's would stay the same
 MOST_CLEARED_SHARE = 0.27  # of the rise: so a door's recovery does not hide a bad slip
-DEEP_SHARE = 0.5  # of the rise: with more missing, only the power that held the oven is allowed
+LATCH_SHARE = 0.33  # of the rise: low mains and a poor model together hide less
 OUT_SHARE = 0.87  # of the rise: a door can start such a fall, but cannot finish it
 ANSWER_SHARE = 0.5  # of the expected climb: a probe that shows this much is not lying outside
 HEADROOM_SHARE = 0.75  # of the way to max_temp: the rest is for the model's error
@@ -75,7 +80,7 @@ TRIAL_LAGS = 1.5  # heat shows, or stops showing, within this
 COASTING_PATIENCE = 3.0  # times that: a rise that ends later was not ended by the contactor
 TRIAL_MEMORY_LAGS = 10.0  # after so long with no extra heat, the count starts again
 HEATER_PACE_SHARE = 0.4  # of the heater's own pace: a stuck switch keeps up at least this
-HOT_LOAD_GAIN = 4.0  # a rise this many times the heater's is something hot being put in
+STEADY_SHARE = 0.75  # of its steepest: likewise
 EARLY_WAY_SHARE = 0.22  # of the way to max_temp, where heat at the heater's pace latches
 LATE_WAY_SHARE = 0.75  # and where any other does
 PEAK_MEMORY_S = 1800.0  # hot walls can lift the air back to where it was this long ago

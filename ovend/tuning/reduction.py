@@ -13,6 +13,18 @@ _SPAN_LAGS = 12.0
 _NUDGE = 0.01
 
 
+def step_response(model: ThermalModel, celsius: float, times_s: Floats) -> Floats:
+    """Return the rise for each unit of a small step in power, at these times after it arrives."""
+    step, rate = stepper(model), model.rate_celsius_per_s
+    holding = model.loss_celsius_per_s(celsius) / rate
+    state, rises = model.soaked(celsius, holding), []
+    drift = model.loss_celsius_per_s(state[1]) - holding * rate
+    for step_s in np.diff(times_s, prepend=0.0).tolist():
+        state = step(state, holding + _NUDGE, drift, step_s)
+        rises.append((state[3] - celsius) / _NUDGE)
+    return np.array(rises)
+
+
 def second_order_plant(model: ThermalModel, celsius: float) -> Plant:
     """Match the response to a small step, while holding `celsius`, over the first dozen lags.
 
@@ -22,13 +34,7 @@ def second_order_plant(model: ThermalModel, celsius: float) -> Plant:
     from scipy.optimize import least_squares
 
     times_s = np.geomspace(model.lag_s / 50.0, _SPAN_LAGS * model.lag_s, _POINTS)
-    step, steps_s = stepper(model), np.diff(times_s, prepend=0.0).tolist()
-    holding = model.loss_celsius_per_s(celsius) / model.rate_celsius_per_s
-    state, rises = model.soaked(celsius, holding), []
-    for step_s in steps_s:
-        state = step(state, holding + _NUDGE, 0.0, step_s)
-        rises.append((state[3] - celsius) / _NUDGE)
-    response, times_s = np.array(rises), times_s + model.delay_s
+    response, times_s = step_response(model, celsius, times_s), times_s + model.delay_s
     scale = response + 0.5 * model.rate_celsius_per_s * model.lag_s
 
     def plant_of(logs: Floats) -> Plant:

@@ -15,20 +15,28 @@ from ovend.control.plant import Plant
 from ovend.control.thermal import State, ThermalModel, fourth, stepper
 from ovend.errors import TuningError
 from ovend.tuning.binning import Bins, make_bins
-from ovend.tuning.reduction import second_order_plant
+from ovend.tuning.reduction import second_order_plant, step_response
 from ovend.tuning.trace import Samples, probe_noise_celsius
 
 _MOST_BINS = 400
 _DRAFT_BINS = 200
 _MODEL_ERROR_CELSIUS = 0.03  # no bin is trusted more than this, however many readings it holds
 _USUAL_ROOM_CELSIUS = 22.0
+_USUAL_ELEMENT_CELSIUS = 300.0  # above the chamber, at full power
+_HEAVY_ELEMENT = 0.15  # of the chamber's heat capacity
 _GLOW_REFERENCE_CELSIUS = 200.0
 _PRIOR_WIDTHS = 5.0  # the bounds, either side of each prior
 _SUSPECT_MISFIT = 1.25  # times what noise would give: there may be a better minimum elsewhere
 _SHIFT = 0.5  # the solver sizes its first step by its start, which must therefore not be zero
-_PARAMETERS = 15  # in the order of `_Problem.unpack`
+_PARAMETERS = 17  # in the order of `_Problem.unpack`
 _WALL_PARAMETERS = [5, 6, 9]  # its share of the loss, its lag, and the chamber's radiation
 _HEAVY_WALL = (1.2, 0.8, -1.0)
+_PROBE_PARAMETERS = [0, 3, 10]  # the heater's rate, and the probe's lag and lead
+_SHEATHED_PROBE = (-0.5, 1.5, 1.3)
+_WANDERS = (0.02, 0.005, 0.0)  # of the heater's power: the mains' is the first
+_WANDER_S = 600.0
+_JUNCTION_WANDER_CELSIUS, _JUNCTION_WANDER_S = 0.2, 3600.0
+_MOST_WANDERED = 0.012  # of the span: a model that strays further is held closer to the record
 
 
 @dataclass(frozen=True)
@@ -87,14 +95,23 @@ def fit_thermal(request: FitRequest) -> Fit:
         # The wall's parameters lie along a long curved valley, so come at it from its far end too.
         starts.append(starts[0].copy())
         starts[-1][_WALL_PARAMETERS] = _HEAVY_WALL
+        # A slow probe that sees the element looks much like a quick one that does not.
+        starts.append(np.zeros(_PARAMETERS))
+        starts[-1][_PROBE_PARAMETERS] = _SHEATHED_PROBE
     try:
+        problem.allow_for_wander(starts[0], _WANDERS[0])
         _, best = min((solve(start, 20) for start in starts), key=lambda found: found[0])
         if problem.misfit(best) > _SUSPECT_MISFIT:
             tries = [solve(start, 40) for start in (best, *problem.starts()[::2])]
             _, best = min(tries, key=lambda found: found[0])
             # A real oven is not quite the model. Trust the record less, or it drowns the priors.
-            problem.errors_celsius *= max(problem.misfit(best), 1.0)
+            problem.whitener /= max(problem.misfit(best), 1.0)
             _, best = solve(best, 20)
+        for wander in _WANDERS[1:]:
+            if problem.rmse_celsius(best) > _MOST_WANDERED * np.ptp(problem.bins.celsius):
+                problem.allow_for_wander(best, wander)
+                problem.whitener /= max(problem.misfit(best), 1.0)
+                _, best = solve(best, 20)
         model = ThermalModel.from_dict(problem.unpack(best)[0].to_dict())
         plant = second_order_plant(model, float(problem.bins.celsius.max())).checked()
     except (ArithmeticError, ValueError) as error:
@@ -105,7 +122,7 @@ def fit_thermal(request: FitRequest) -> Fit:
         model,
         plant,
         tuple(best.tolist()),
-        math.sqrt(np.average(problem.misses_celsius(best) ** 2, weights=bins.counts)),
+        problem.rmse_celsius(best),
         noise,
         noise / math.sqrt(bins.counts.mean()),
         float(np.ptp(bins.celsius)),
@@ -117,13 +134,32 @@ class _Problem:
 
     def __init__(self, request: FitRequest, bins: Bins, noise_celsius: float) -> None:
         self.bins = bins
-        self.errors_celsius = np.sqrt(noise_celsius**2 / bins.counts + _MODEL_ERROR_CELSIUS**2)
+        self._variances = noise_celsius**2 / bins.counts + _MODEL_ERROR_CELSIUS**2
+        self.whitener = np.diag(self._variances**-0.5)
         self._samples, self._burst = request.samples, request.burst
         self._steps_s = np.diff(bins.edges_s)
         self._along = (bins.times_s - bins.edges_s[:-1]) / self._steps_s
         self._start_celsius = float(np.median(request.samples.celsius[:9]))
         self._at_rest = request.burst.from_rest
         self._room_celsius = self._start_celsius if self._at_rest else _USUAL_ROOM_CELSIUS
+
+    def allow_for_wander(self, parameters: Floats, wander: float) -> None:
+        """The mains and the cold junction drift, so slow misses say less than quick ones."""
+        model, bins = self.unpack(parameters)[0], self.bins
+        times_s = np.geomspace(0.25, bins.edges_s[-1] + 1.0, 60)
+        rises = step_response(model, float(np.median(bins.celsius)), times_s)
+        since_s = bins.times_s[:, None] - bins.edges_s - model.delay_s
+        effects = -np.diff(np.interp(since_s, times_s, rises, left=0.0)) * self._powers(0.0)
+        apart_s = np.abs(bins.times_s[:, None] - bins.times_s)
+        covariance = np.diag(self._variances)
+        covariance += _JUNCTION_WANDER_CELSIUS**2 * np.exp(-apart_s / _JUNCTION_WANDER_S)
+        covariance += effects @ (wander**2 * np.exp(-apart_s / _WANDER_S)) @ effects.T
+        self.whitener = np.linalg.inv(np.linalg.cholesky(covariance))
+
+    def _powers(self, delay_s: float) -> Floats:
+        samples = self._samples
+        arrived_s = np.interp(self.bins.edges_s - delay_s, samples.times_s, samples.energies_s)
+        return np.diff(arrived_s) / self._steps_s
 
     def starts(self) -> list[Floats]:
         """Return the priors' centre, then an oven that is mostly dead time, then quicker ones.
@@ -139,10 +175,10 @@ class _Problem:
 
     def unpack(self, parameters: Floats) -> tuple[ThermalModel, State]:
         burst, start = self._burst, self._start_celsius
-        rate, delay, element, probe, loss, wall, wall_lag, mass, share, glow, *first = (
+        rate, delay, element, probe, loss, wall, wall_lag, heat, share, glow, *rest = (
             parameters.tolist()
         )
-        room, gap0, chamber0, wall0, probe0 = first
+        lead, probe_glow, room, gap0, chamber0, wall0, probe0 = rest
         # An oven at rest is mostly at the room's temperature, but a freshly filled bath is not.
         room_celsius = self._room_celsius + room * (1.0 + 0.15 * room**2 if self._at_rest else 5.0)
         rate_per_s = 1.3 * burst.rate_celsius_per_s * math.exp(0.8 * rate)
@@ -151,19 +187,24 @@ class _Problem:
         loss_per_s = leaving_per_s / (1.0 + math.exp(1.3 * wall))
         linear_loss = loss_per_s * (_GLOW_REFERENCE_CELSIUS - _USUAL_ROOM_CELSIUS)
         radiated = fourth(_GLOW_REFERENCE_CELSIUS) - fourth(_USUAL_ROOM_CELSIUS)
+        element_lag_s = 0.8 * burst.lag_s * math.exp(element)
+        element_celsius = _USUAL_ELEMENT_CELSIUS * math.exp(0.5 * heat)
+        glow_odds = (element_celsius / _USUAL_ELEMENT_CELSIUS) ** 2 * math.exp(1.5 * share - 0.7)
         model = ThermalModel(
             rate_celsius_per_s=rate_per_s,
             delay_s=0.3 * burst.onset_s * math.exp(delay),
-            element_lag_s=0.8 * burst.lag_s * math.exp(element),
+            element_lag_s=element_lag_s,
             probe_lag_s=0.2 * burst.lag_s * math.exp(probe),
             loss_per_s=loss_per_s,
             wall_per_s=min(leaving_per_s - loss_per_s, 5.0),
             wall_lag_s=10.0 * burst.lag_s * math.exp(1.2 * wall_lag),
             room_celsius=room_celsius,
             fitted=True,
-            element_mass=0.1 * math.exp(0.7 * mass),
-            element_glow=1.0 / (1.0 + math.exp(2.0 - 2.0 * share)),
+            element_mass=min(max(rate_per_s * element_lag_s / element_celsius, 1e-4), 10.0),
+            element_glow=glow_odds / (1.0 + glow_odds),
             glow_celsius_per_s=0.1 * math.exp(1.5 * glow) * linear_loss / radiated,
+            probe_lead_celsius=0.2 * burst.rate_celsius_per_s * burst.lag_s * math.exp(1.5 * lead),
+            probe_glow=2.5 * math.exp(0.7 * probe_glow),
         )
         # What a warm oven hides: heat in its element, and a wall that is warmer or cooler.
         warmth = 0.0 if self._at_rest else abs(start - _USUAL_ROOM_CELSIUS) + 5.0
@@ -178,23 +219,27 @@ class _Problem:
 
     def misses_celsius(self, parameters: Floats) -> Floats:
         model, state = self.unpack(parameters)
-        samples, bins, step = self._samples, self.bins, stepper(model)
-        arrived_s = np.interp(bins.edges_s - model.delay_s, samples.times_s, samples.energies_s)
-        powers = np.diff(arrived_s) / self._steps_s
-        chambers, probes = [state[1]], [state[3]]
+        bins, step, powers = self.bins, stepper(model), self._powers(model.delay_s)
+        probes = [state[3]]
         for power, step_s in zip(powers.tolist(), self._steps_s.tolist(), strict=True):
             state = step(state, power, 0.0, step_s)
-            chambers.append(state[1])
             probes.append(state[3])
         probe = np.array(probes)
         # A bin's mean lies off the straight line between its edges, by the bend in between.
-        bend = np.diff(np.array(chambers) - probe) / model.probe_lag_s * self._steps_s / 12.0
+        slopes = np.gradient(probe, bins.edges_s)
+        bend = np.diff(slopes) * self._steps_s / 12.0
         return np.asarray(probe[:-1] + np.diff(probe) * self._along - bend - bins.celsius)
+
+    def rmse_celsius(self, parameters: Floats) -> float:
+        return math.sqrt(np.average(self.misses_celsius(parameters) ** 2, weights=self.bins.counts))
 
     def misfit(self, parameters: Floats) -> float:
         """Return the RMS miss, over what noise would give."""
-        return math.sqrt(np.mean((self.misses_celsius(parameters) / self.errors_celsius) ** 2))
+        return math.sqrt(np.mean((self.whitener @ self.misses_celsius(parameters)) ** 2))
 
     def residuals(self, shifted: Floats) -> Floats:
         parameters = shifted - _SHIFT
-        return np.concatenate([self.misses_celsius(parameters) / self.errors_celsius, parameters])
+        # No element outweighs its oven, but a fit would gladly use one as a second wall.
+        heaviness = math.log1p(self.unpack(parameters)[0].element_mass / _HEAVY_ELEMENT) ** 2
+        misses = self.whitener @ self.misses_celsius(parameters)
+        return np.concatenate([misses, parameters, [heaviness]])

@@ -20,6 +20,7 @@ _NEW_TARGET_CELSIUS = 1.0  # a jump that is worth a plan at once
 _NEW_CEILING = 0.05
 _HANDOVER_PERIODS = 3.0
 _ESTIMATE_EVERY_S = 8.0
+_USUAL_POWER_S = 20.0
 
 
 class Mpc(Law):
@@ -32,6 +33,7 @@ class Mpc(Law):
         self._proposed_s = -math.inf
         self._planned_update = -1
         self._planned_ceiling = self._target_celsius = self._power = 0.0
+        self._usual_power = 0.0
         self._handing_over = False
         self._bump = 0.0  # the last power less the first plan's; it fades
         self._predicted: tuple[int, float] | None = None  # and the update that it is for
@@ -105,7 +107,14 @@ class Mpc(Law):
                 self._arrives_s = None if left_s is None else moment.now_s + left_s
         elif self._bump:
             self._bump *= math.exp(-moment.dt_s / (_HANDOVER_PERIODS * observer.period_s))
-        return min(max(self._power + self._bump, 0.0), moment.ceiling)
+        power = min(max(self._power + self._bump, 0.0), moment.ceiling)
+        if observer.draughty:  # heat piled into the element now would overshoot once it is over
+            return min(power, self._usual_power)
+        if not observer.door_likely:
+            self._usual_power += (power - self._usual_power) * min(
+                moment.dt_s / _USUAL_POWER_S, 1.0
+            )
+        return power
 
     def details(self) -> dict[str, Any]:
         """`predicted` is the temperature one lag from now."""

@@ -67,7 +67,7 @@ class Observer:
             )
         )
         self._elapsed_s = self._energy_s = 0.0
-        self._linearised_s = 0.0
+        self._linearised_s, self._probe_lag_s = 0.0, model.probe_lag_s
         self._transition = np.eye(6)
         self._per_power: Floats = np.zeros(4)
         self._wander: Floats = np.zeros((6, 6))
@@ -91,6 +91,14 @@ class Observer:
     def door_likely(self) -> bool:
         return self._surprise.door_likely
 
+    @property
+    def draughty(self) -> bool:
+        return self._surprise.draughty
+
+    def loss_celsius_per_s(self, celsius: float) -> float:
+        """As the model's step has it."""
+        return min(self.model.loss_celsius_per_s(celsius), self.model.rate_celsius_per_s)
+
     def take_over(self, old: "Observer", power: float) -> None:
         """Carry on from another model's observer, with the same temperatures and slope."""
         _, chamber, wall, probe = old.state
@@ -101,7 +109,10 @@ class Observer:
         self.transit = old.transit
         self.transit.retime(self.model.delay_s)
         self._elapsed_s, self._energy_s = old._elapsed_s, old._energy_s
-        self.state = (self.model.soaked(chamber, max(passing, 0.0))[_GAP], chamber, wall, probe)
+        gap, new_chamber = self.model.soaked(probe, max(passing, 0.0))[:2]
+        # The models may disagree on how far the probe leads the chamber.
+        shift = new_chamber - old.model.soaked(probe, max(passing, 0.0))[_CHAMBER]
+        self.state = (gap, chamber + shift, wall + shift, probe)
         self.drift += slope - self._chamber_slope()
         self._covariance[_GAP, _GAP] *= 0.01
 
@@ -155,7 +166,7 @@ class Observer:
     def _correct(self, error: float, variance: float, age_s: float) -> None:
         covariance = self._covariance
         # The mean reading is a little old, so it also tells of the probe's slope.
-        back = min(age_s / self.model.probe_lag_s, 1.0)
+        back = min(age_s / self._probe_lag_s, 1.0)
         shared = covariance[_PROBE] * (1.0 + back) - covariance[_CHAMBER] * back
         column = shared.tolist()
         spread = column[_PROBE] * (1.0 + back) - column[_CHAMBER] * back + variance
@@ -182,7 +193,7 @@ class Observer:
         if self._surprise.door_likely:
             direction = np.zeros(6)
             direction[_PROBE] = 1.0
-            direction[_CHAMBER] = 1.0 + model.probe_lag_s / (2.0 * dt_s)  # it leads the probe
+            direction[_CHAMBER] = 1.0 + self._probe_lag_s / (2.0 * dt_s)  # it leads the probe
             covariance += unexplained * np.outer(direction, direction)
         elif model.fitted:
             covariance[_DRIFT, _DRIFT] += min(
@@ -207,6 +218,7 @@ class Observer:
         self._transition[:4] = slopes.T
         self._per_power = slopes[_GAIN]
         self._linearised_s = dt_s
+        self._probe_lag_s = model.probe_lag_s / model.quickening(chamber)
         self._covariance = (self._covariance + self._covariance.T) / 2.0
 
         # Drift wanders by a share of full power. But however clean the probe, the
@@ -225,4 +237,4 @@ class Observer:
     def _chamber_slope(self) -> float:
         model, (_, chamber, wall, _) = self.model, self.state
         heating = model.element_power(self.state) * model.rate_celsius_per_s + self.drift
-        return heating - model.loss_celsius_per_s(chamber) - model.wall_per_s * (chamber - wall)
+        return heating - self.loss_celsius_per_s(chamber) - model.wall_per_s * (chamber - wall)

@@ -131,7 +131,7 @@ class Planner:
         if top == min(targets):
             return ahead[1:], self._shares, top
         model, shares = self._observer.model, self._shares.copy()
-        fall = max(model.loss_celsius_per_s(targets[0]) - self._observer.drift, 0.0)
+        fall = max(self._observer.loss_celsius_per_s(targets[0]) - self._observer.drift, 0.0)
         rise = model.rate_celsius_per_s * self._observer.gain
         for i, (early_s, late_s) in enumerate(pairwise(self._offsets_s.tolist())):
             lowest = targets[i] - fall * (late_s - early_s)

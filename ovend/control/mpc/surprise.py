@@ -13,6 +13,8 @@ _MEMORY = 0.4  # the weight of the newest error in the running mean
 _SIGMAS = 4.0
 _GENTLE = 0.15  # of full power: a door loses more than this
 _LONGEST_DOOR_S = 60.0
+_DEEP_CELSIUS = 2.0  # a relay's ripple is less
+_CALM_S = 4.0  # with no surprise for this long, the air has settled
 _INNOCENT_REVERSALS = 2.0  # a door causes this many
 _MOST_REVERSALS = 6.0
 _FORGET_LAGS = 30.0
@@ -22,10 +24,11 @@ class Surprise:
     def __init__(self, model: ThermalModel) -> None:
         self.door_likely = False
         self._model = model
+        self._calm_s = 0.0
         self._mean = 0.0  # of the errors, each over its standard deviation
         self._fall_s: float | None = None  # since the fall began
         self._quiet_s = 0.0
-        self._lost_celsius = 0.0
+        self._lost_celsius = self._deepest_celsius = 0.0
         self._reversals = 0.0
         self._rising = False
         self._since_reversal_s = math.inf
@@ -36,23 +39,31 @@ class Surprise:
         excess = self._reversals - _INNOCENT_REVERSALS
         return max(excess, 0.0) / (_MOST_REVERSALS - _INNOCENT_REVERSALS)
 
+    @property
+    def draughty(self) -> bool:
+        """Whether the reading is still falling or rebounding. Air does both faster than an oven."""
+        deep = self._deepest_celsius > _DEEP_CELSIUS
+        return deep and self.door_likely and self._calm_s < _CALM_S
+
     def weigh(self, error: float, variance: float, dt_s: float, door_open: bool) -> float:
         """Return the square of the error that noise cannot explain; mostly 0."""
         self._mean += _MEMORY * (error / math.sqrt(variance) - self._mean)
         surprised = abs(self._mean) > _SIGMAS * math.sqrt(_MEMORY / (2.0 - _MEMORY))
         self._count_reversals(surprised, dt_s)
+        self._calm_s = 0.0 if surprised else self._calm_s + dt_s
         if door_open:
             self._fall_s, self._quiet_s, self._lost_celsius = 0.0, 0.0, math.inf
         elif surprised and self._mean < 0.0:
             self._quiet_s = 0.0
             if self._fall_s is None:
-                self._fall_s = self._lost_celsius = 0.0
+                self._fall_s = self._lost_celsius = self._deepest_celsius = 0.0
         if self._fall_s is not None:
             self._follow_fall(self._fall_s + dt_s, dt_s)
         return self._mean**2 * variance if surprised or door_open else 0.0
 
     def note_correction(self, chamber_celsius: float) -> None:
         self._lost_celsius -= chamber_celsius
+        self._deepest_celsius = max(self._deepest_celsius, self._lost_celsius)
 
     def _count_reversals(self, surprised: bool, dt_s: float) -> None:
         lag_s = self._model.lag_s

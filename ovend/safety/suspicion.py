@@ -1,0 +1,24 @@
+"""What the guard keeps in the state file, so that no restart clears it."""
+
+from dataclasses import dataclass
+
+from ovend.safety.response import Response
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Heat has gone missing, and the reading may be too low."""
+
+    possible_celsius: float  # how hot the oven is, if the probe is lying
+    trusted_celsius: float  # the last reading that was believed
+    room_celsius: float
+    loss_per_s: float  # as measured before the doubt began
+    fallen_share: float  # of the rise, missing at the bottom of the fall; 0 with no real fall
+    missing_share: float  # of the rise, missing now; 1 while the fall may not be over
+    fan_on: bool  # when the loss was measured
+
+
+@dataclass(frozen=True)
+class Suspicion:
+    response: Response | None = None  # the one in use, if the model might not give it
+    doubt: Doubt | None = None
