@@ -48,7 +48,7 @@ class ExtraHeat:
         self.ratio = 0.0
         self._trial: _Trial | None = None
         self._stops = 0
-        self._calm_s = self._extra_celsius = 0.0
+        self._calm_s = self._extra_celsius = self._slope_per_s = 0.0
         self._expected_per_s: float | None = None
         self._peak_celsius = self._base_celsius = 0.0
 
@@ -62,11 +62,13 @@ class ExtraHeat:
             self._peak_celsius = self._base_celsius = second.celsius
         faded = follow(self._peak_celsius, second.celsius, second.dt_s, t.PEAK_MEMORY_S)
         self._peak_celsius = max(second.celsius, possible_celsius, faded)
+        slope_per_s, quick_s = second.rise_celsius / second.dt_s, t.QUICK_LAGS * account.memory_s
+        self._slope_per_s = follow(self._slope_per_s, slope_per_s, second.dt_s, quick_s)
         self.ratio = self._weigh(second, account)
         fault, trial = None, self._trial
         if trial:
             trial.elapsed_s += second.dt_s
-            trial.steepest_per_s = max(trial.steepest_per_s, account.slope_per_s)
+            trial.steepest_per_s = max(trial.steepest_per_s, self._slope_per_s)
             trial.since_extreme_s += second.dt_s
             if trial.closed:
                 self._watch_closed(second, account, trial)
@@ -114,7 +116,9 @@ class ExtraHeat:
         if not turned and trial.since_extreme_s < patience_s:
             return None
         rising_s = trial.elapsed_s - trial.since_extreme_s
+        was_brisk = trial.steepest_per_s > t.CREEP_SHARE * account.pace_celsius_per_s
         stopped = second.running and rising_s < t.COASTING_PATIENCE * patience_s
+        stopped &= turned or was_brisk  # else it only creeps on as before
         if stopped and trial.confirming and self._stops + 1 >= t.TRIALS:
             self._end(stops=0)
             return _STUCK
@@ -133,7 +137,7 @@ class ExtraHeat:
         way = rise / max(second.max_celsius - self._base_celsius, t.MOVED_CELSIUS)
         # Something hot or burning lifts the air at once, and then levels off. A heater keeps on.
         brisk = account.slope_per_s > t.HEATER_PACE_SHARE * account.pace_celsius_per_s
-        steady = account.slope_per_s > t.STEADY_SHARE * trial.steepest_per_s
+        steady = self._slope_per_s > t.STEADY_SHARE * trial.steepest_per_s
         too_fast = trial.steepest_per_s > t.LIGHTEST_OVEN_GAIN * response.rate_celsius_per_s
         unstopped = brisk and steady and not too_fast and trial.elapsed_s > response.lag_s
         if way < (t.EARLY_WAY_SHARE if unstopped else t.LATE_WAY_SHARE):
@@ -152,7 +156,10 @@ class ExtraHeat:
         elif trial.hold_s and celsius > trial.extreme_celsius + second.moved_celsius / 2.0:
             trial.hold_s = max(trial.hold_s, trial.elapsed_s + second.dt_s)  # it is turning
         too_long = trial.elapsed_s > t.TRIAL_MEMORY_LAGS * account.memory_s / 2.0
-        if second.power > t.IDLE_POWER or too_long:
+        cooling_s = trial.elapsed_s - trial.since_extreme_s
+        if cooling_s > t.COASTING_PATIENCE * account.memory_s:  # no stuck switch would allow it
+            self._end(stops=0)
+        elif second.power > t.IDLE_POWER or too_long:
             self._end(self._stops)
         elif celsius > max(trial.extreme_celsius + second.moved_celsius, trial.from_celsius):
             self._trial = _Trial(False, celsius, celsius, confirming=True)

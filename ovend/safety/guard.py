@@ -33,7 +33,7 @@ class Guard:
         self._time_limits = TimeLimits()
         self._averager = Averager()
         self._monitors = Monitors(saved)
-        self._model: tuple[ThermalModel | None, Response | None] = (None, None)
+        self._drawn: tuple[ThermalModel | None, float, Response | None] = (None, 0.0, None)
         self._watched_s = 0.0
         self._reading_lives = False
 
@@ -63,7 +63,7 @@ class Guard:
         if second := self._averager.add(seen, settings, self.ceiling):
             self._watched_s += second.dt_s
             self._reading_lives |= not second.unchanged
-            faults += monitors.check(second, self._response(seen.model), settings)
+            faults += monitors.check(second, self._response(seen.model, second.celsius), settings)
             self._reading_lives &= all(fault.name != "probe_frozen" for fault in faults)
             if (suspicion := monitors.to_save()) != self.suspicion:
                 self.suspicion = suspicion
@@ -122,7 +122,9 @@ class Guard:
         probes = self._settings.extra_probes
         return [ProbeLimits(f"The probe {probe.name}", "its max_temp") for probe in probes]
 
-    def _response(self, model: ThermalModel | None) -> Response | None:
-        if model is not self._model[0]:
-            self._model = model, Response.of(model) if model else None
-        return self._model[1]
+    def _response(self, model: ThermalModel | None, celsius: float) -> Response | None:
+        old_model, at_celsius, response = self._drawn
+        if model is not old_model or abs(celsius - at_celsius) > t.RESPONSE_SPAN_CELSIUS:
+            response = Response.of(model, celsius) if model else None
+            self._drawn = model, celsius, response
+        return response

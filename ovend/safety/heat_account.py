@@ -16,8 +16,7 @@ class HeatAccount:
         self.room_celsius = room_celsius
         self.body = Body(response, celsius)  # kept on the reading
         self.element = Element(response)
-        usual_per_s = response.usual_loss_celsius_per_s(celsius, room_celsius)
-        self.loss_per_s = usual_per_s / self.rise_celsius(celsius)  # for each °C above the room
+        self.loss_per_s = self.usual_loss_per_s  # for each °C above the room
         self.expected_celsius = 0.0  # the rise that this second should have brought
         self.slope_per_s = 0.0
         self.missing_per_s = 0.0  # the expected slope less the reading's, smoothed
@@ -33,6 +32,12 @@ class HeatAccount:
 
     def rise_celsius(self, celsius: float) -> float:
         return max(celsius - self.room_celsius, t.LEAST_RISE_CELSIUS)
+
+    @property
+    def usual_loss_per_s(self) -> float:
+        celsius = self.room_celsius + self.rise_celsius(self.body.celsius)
+        loss = self.response.usual_loss_celsius_per_s(celsius, self.room_celsius)
+        return loss / (celsius - self.room_celsius)
 
     @property
     def memory_s(self) -> float:
@@ -69,9 +74,10 @@ class HeatAccount:
             self._taken_per_s *= scale
             self._steady_per_s *= scale
             self.response = self.body.response = response
-            self.element = Element(response, self.element.arriving)
-            self.pace_celsius_per_s = response.pace_celsius_per_s
-            self._unsettle()
+            self.element.use(response)
+            if scale != 1.0:  # else it is the same model, at another temperature
+                self.pace_celsius_per_s = response.pace_celsius_per_s
+                self._unsettle()
 
     def add(self, second: Second) -> None:
         dt_s, body, memory_s = second.dt_s, self.body, self.memory_s
@@ -107,22 +113,14 @@ class HeatAccount:
         if not second.wants_heat or second.boiling or self._age_s < self.response.lag_s:
             return
         loss_per_s = max(self._taken_per_s, 0.0) / self.rise_celsius(second.celsius)
-        if self._upset_s or not (self.settled or alert):
-            self.loss_per_s = self._steady_per_s = follow(
-                self.loss_per_s, loss_per_s, dt_s, memory_s
-            )
-        else:
-            self._steady_per_s = follow(self._steady_per_s, loss_per_s, dt_s, self._settling_s)
-            self._learn_slowly(second)
+        free = bool(self._upset_s) or not (self.settled or alert)
+        steady_s = 0.0 if free else self._settling_s
+        self._steady_per_s = follow(self._steady_per_s, loss_per_s, dt_s, steady_s)
+        self._learn_loss(second, free)
 
-    def learn_from_cooling(self, second: Second) -> None:
-        """A slipped probe cools at the same pace for its rise, so this holds even in doubt."""
-        cooling_per_s = -self.slope_per_s - self.body.soak_celsius_per_s
-        if max(second.power, self.element.arriving) < t.IDLE_POWER:
-            usual_per_s = self.response.usual_loss_celsius_per_s(second.celsius, self.room_celsius)
-            loss_per_s = min(cooling_per_s, usual_per_s) / self.rise_celsius(second.celsius)
-            if loss_per_s > self.loss_per_s:
-                self.loss_per_s = follow(self.loss_per_s, loss_per_s, second.dt_s, self.memory_s)
+    def fade(self, dt_s: float) -> None:
+        """Call in place of `learn` while in doubt: thick walls take less and less as they warm."""
+        self.loss_per_s = self._steady_per_s = follow(self.loss_per_s, 0.0, dt_s, t.WALL_SOAK_S)
 
     @property
     def _settling_s(self) -> float:
@@ -134,15 +132,17 @@ class HeatAccount:
         heated = second.wants_heat and second.power > t.IDLE_POWER
         return rising and heated and self.missing_per_s > -self.slope_per_s / 2.0
 
-    def _learn_slowly(self, second: Second) -> None:
+    def _learn_loss(self, second: Second, free: bool) -> None:
         loss_per_s, rate = self._steady_per_s, self.response.rate_celsius_per_s
         least_per_s = t.LEAST_LOSS_POWER * rate / self.rise_celsius(second.celsius)
-        if loss_per_s > self.loss_per_s:
+        lag_s = self.memory_s
+        if loss_per_s < self.loss_per_s:
+            surplus = not free and self.missing_per_s < -self.tolerance_per_s
+            low = self.loss_per_s < self.usual_loss_per_s and self.holding_power < t.GENTLE_POWER
+            if surplus or low:
+                lag_s = t.OTHER_HEAT_S
+        elif not free:
             lag_s, loss_per_s = t.RELUCTANT_S, min(loss_per_s, 2.0 * self.loss_per_s + least_per_s)
-        elif self.missing_per_s < -self.tolerance_per_s:
-            lag_s = t.OTHER_HEAT_S
-        else:
-            lag_s = self.memory_s
         self.loss_per_s = follow(self.loss_per_s, loss_per_s, second.dt_s, lag_s)
 
     def _unsettle(self) -> None:

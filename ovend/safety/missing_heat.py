@@ -29,7 +29,7 @@ class MissingHeat:
         self.concern: Concern | None = None
         self._fan_was_on = False
         self._lacking_celsius = 0.0  # beyond the tolerance
-        self._trusted_celsius = self._lowest_celsius = 0.0
+        self._trusted_celsius = self._lowest_celsius = self._fell_from_celsius = 0.0
         self._since_fall_s = math.inf
         self._idle_share = self._expected_celsius = self._slope_per_s = 0.0
 
@@ -57,8 +57,8 @@ class MissingHeat:
             return None
         if self.alert:
             self._hold_back(second, account, self.possible)
-        fall = self._trusted_celsius - second.celsius
-        out = min(self.missing_share, fall / account.rise_celsius(self._trusted_celsius))
+        fall = self._fell_from_celsius - second.celsius
+        out = min(self.missing_share, fall / account.rise_celsius(self._fell_from_celsius))
         if out < t.OUT_SHARE or fall < t.WARM_RISE_CELSIUS or not self._racing(second, account):
             return None
         return Fault(
@@ -81,7 +81,7 @@ class MissingHeat:
             account.room_celsius,
             float(f"{account.loss_per_s:.3g}"),
             round(self.fallen_share, 2),
-            1.0 if self._steep(account) else round(self.missing_share, 2),
+            1.0 if self.steep(account) else round(self.missing_share, 2),
             self._fan_was_on,
         )
 
@@ -126,7 +126,7 @@ class MissingHeat:
         rise = possible.advance(account.element.arriving, self._loss(account, possible), dt_s)
         self._slope_per_s = follow(self._slope_per_s, rise / dt_s, dt_s, _SLOPE_MEMORY_S)
         self._expected_celsius += account.expected_celsius
-        if second.wants_heat or self._steep(account) or self._idle_share > t.OUT_SHARE:
+        if second.wants_heat or self.steep(account) or self._idle_share > t.OUT_SHARE:
             self._idle_share = max(self.missing_share, 0.0)
         elif account.slope_per_s < 0.0:
             # Idle and cooling gently, the oven is no hotter and no cooler than its reading proves.
@@ -145,20 +145,22 @@ class MissingHeat:
         gentle = second.moved_celsius / 2.0 + _airing_per_s(second, account) * second.dt_s
         steep = second.rise_celsius < account.expected_celsius - gentle
         new_low = self.possible is None or second.celsius < self._lowest_celsius
+        if not self.steep(account):
+            self._fell_from_celsius = second.celsius - second.rise_celsius
         self._since_fall_s = 0.0 if steep and new_low else self._since_fall_s + second.dt_s
 
-    def _steep(self, account: HeatAccount) -> bool:
+    def steep(self, account: HeatAccount) -> bool:
         return self._since_fall_s < account.memory_s
 
     def _racing(self, second: Second, account: HeatAccount) -> bool:
-        return second.wants_heat and self._steep(account)
+        return second.wants_heat and self.steep(account)
 
     def _note_low(self, second: Second, account: HeatAccount) -> None:
         self._lowest_celsius, self._expected_celsius = second.celsius, 0.0
         fall = self._trusted_celsius - second.celsius
-        deep = fall > t.FALL_SHARE * account.rise_celsius(self._trusted_celsius)
+        deep = fall > max(t.FALL_SHARE * account.rise_celsius(self._trusted_celsius), t.ASK_CELSIUS)
         heated = second.power > max(account.holding_power / 2.0, 0.0)  # else it is plain cooling
-        if deep and (self._steep(account) or heated) and self.missing_share > t.DOUBT_SHARE:
+        if deep and (self.steep(account) or heated) and self.missing_share > t.DOUBT_SHARE:
             self.fallen_share = max(self.fallen_share, self.missing_share)
 
     def _loss(self, account: HeatAccount, possible: Body) -> float:

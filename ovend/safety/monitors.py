@@ -8,9 +8,10 @@ from ovend.safety.extra_heat import ExtraHeat
 from ovend.safety.fault import Concern, Fault
 from ovend.safety.frozen import Frozen
 from ovend.safety.heat_account import HeatAccount
+from ovend.safety.lasting_doubt import LastingDoubt
 from ovend.safety.missing_heat import MissingHeat
 from ovend.safety.no_answer import NoAnswer
-from ovend.safety.one_second_average import Second
+from ovend.safety.one_second_average import Second, follow
 from ovend.safety.progress import Progress, Stall
 from ovend.safety.response import FirstResponse, Response
 from ovend.safety.suspicion import Suspicion
@@ -28,12 +29,13 @@ class Monitors:
         self._response, self._saved_doubt = saved.response, saved.doubt
         self._offered: Response | None = None
         self._first_response = FirstResponse()
-        self._progress, self._stall = Progress(), Stall()
-        self._room_celsius = _USUAL_ROOM_CELSIUS
+        self._progress, self._stall, self._lasting = Progress(), Stall(), LastingDoubt()
+        self._room_celsius, self._begun = _USUAL_ROOM_CELSIUS, False
 
     @property
     def concerns(self) -> list[Concern | None]:
-        return [m.concern for m in (self.extra, self.frozen, self.no_answer, self.missing)]
+        monitors = (self.extra, self.frozen, self.no_answer, self._lasting, self.missing)
+        return [monitor.concern for monitor in monitors]
 
     @property
     def ratio(self) -> float:
@@ -48,7 +50,10 @@ class Monitors:
     def check(self, second: Second, offered: Response | None, settings: Settings) -> list[Fault]:
         missing = self.missing
         if not (second.running or missing.alert) and second.celsius < t.WARMEST_ROOM_CELSIUS:
-            self._room_celsius = second.celsius
+            # An oven that is still cooling is not the room, so a warmer room is believed slowly.
+            slow = follow(self._room_celsius, second.celsius, second.dt_s, t.REST_S)
+            self._room_celsius = min(second.celsius, slow) if self._begun else second.celsius
+        self._begun = True
         self._choose_response(second, offered)
         account = self._keep_account(second, self._response) if self._response else None
         cold = second.celsius < self._room_celsius + t.COLD_CELSIUS
@@ -58,15 +63,18 @@ class Monitors:
             possible_celsius = missing.possible.celsius if missing.possible else -math.inf
             if offered or not self._first_response.coasting:
                 found.append(self.extra.check(second, account, possible_celsius))
-            if missing.alert:
-                account.learn_from_cooling(second)
-            if not missing.doubting and not self.extra.concern:
+            found.append(
+                self._lasting.check(second, account, missing, settings.safety.door_grace_s)
+            )
+            if missing.doubting:
+                account.fade(second.dt_s)
+            elif not self.extra.concern:
                 account.learn(second, missing.alert)
         else:
             found.append(self.extra.check(second, self._keep_blind_account(second), -math.inf))
-        if missing.ceiling >= 1.0 or missing.missing_share > t.LATCH_SHARE:
-            patience_s = self._patience_s(second, settings)
-            found.append(self._stall.check(second, patience_s, missing.doubting))
+        limits = settings.limits
+        rationed_s = limits.average_window_s * (limits.max_average_power < limits.max_power)
+        found.append(self._stall.check(second, t.UNREACHABLE_S + rationed_s))
         faults = [fault for fault in found if fault]
         if faults:
             missing.condemn()
@@ -101,15 +109,3 @@ class Monitors:
             self._blind_account = HeatAccount(_QUICK_OVEN, second.celsius, self._room_celsius)
         self._blind_account.add(second)
         return self._blind_account
-
-    def _patience_s(self, second: Second, settings: Settings) -> float:
-        """A cold load may hold the reading down for as long as the heater takes to warm it."""
-        limits = settings.limits
-        patience_s = settings.safety.door_grace_s if self.missing.doubting else t.UNREACHABLE_S
-        if limits.max_average_power < limits.max_power:
-            patience_s += limits.average_window_s
-        if self.account and self.missing.alert:
-            response = self.account.response
-            soak_s = self.account.rise_celsius(second.celsius) / response.pace_celsius_per_s
-            patience_s += response.lag_s + soak_s
-        return patience_s

@@ -38,6 +38,7 @@ class _Silence:
     explained: bool = False  # by a fall too steep for a dead heater
     changed: bool = False
     asked: bool = False
+    asked_s: float = 0.0  # of the heating, when the power came back
     was_warm: bool = False
 
 
@@ -75,7 +76,9 @@ class NoAnswer:
             return None
         proven = account is None or by_model < 1.0 or _known(account, second)
         cold &= waited or not silence.was_warm  # a door can bring the air down to the room's
-        if (cold and proven) or (silence.asked and waited) or self._asks >= t.MOST_ASKS:
+        lag_s = account.response.lag_s if account else 0.0
+        shown = silence.heating_s > silence.asked_s + t.TRIAL_LAGS * lag_s
+        if (cold and proven) or (silence.asked and waited and shown) or self._asks >= t.MOST_ASKS:
             return self._fault(second, account, silence)
         if not silence.asked:
             self._ask(second, silence)
@@ -108,7 +111,8 @@ class NoAnswer:
         gentle_per_s = (
             account.holding_power + t.GENTLE_POWER
         ) * account.response.rate_celsius_per_s
-        silence.explained |= -account.slope_per_s > gentle_per_s
+        if -account.slope_per_s > gentle_per_s:
+            silence.explained, silence.asked = True, False
         if not cold and (
             silence.explained or silence.heating_s < t.TRIAL_LAGS * account.response.lag_s
         ):
@@ -148,7 +152,9 @@ class NoAnswer:
         fall = question.from_celsius - self._progress.celsius
         if account:
             withheld_celsius = question.withheld_s * account.response.pace_celsius_per_s
-            owed_celsius = t.ASK_CELSIUS * (1.0 if _known(account, second) else t.GUESSED_PATIENCE)
+            owed_celsius = t.WITHHELD_CELSIUS * (
+                1.0 if _known(account, second) else t.GUESSED_PATIENCE
+            )
             long_enough = question.waited_s > t.TRIAL_LAGS * account.response.lag_s
             over = long_enough and withheld_celsius > owed_celsius
         else:
@@ -159,7 +165,7 @@ class NoAnswer:
             self._asks = 0
         elif over:
             self._backstop.answered(self._backstop.held_power)
-            silence.asked, silence.owed_celsius = True, 0.0
+            silence.asked, silence.asked_s, silence.owed_celsius = True, silence.heating_s, 0.0
             self._question = self.concern = None
             return fall < second.moved_celsius
         return False

@@ -80,7 +80,7 @@ class Averager:
             max_celsius=settings.limits.max_temp - offset_celsius,
             running=seen.running,
             wants_heat=wants_heat and seen.running and not seen.door_open,
-            flat_out=power >= 0.9 * min(guard_ceiling, seen.ceiling),
+            flat_out=power >= 0.9 * seen.ceiling,
             boiling=settings.safety.may_boil and near_boiling(celsius),
             tuning=seen.mode == "tuning",
             fan_on=seen.fan_on,

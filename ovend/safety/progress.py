@@ -32,34 +32,21 @@ class Stall:
         self._progress = Progress()
         self._stalled_s = 0.0
 
-    def check(self, second: Second, patience_s: float, doubting: bool) -> Fault | None:
+    def check(self, second: Second, patience_s: float) -> Fault | None:
         if self._progress.made(second) or second.boiling:
             self._stalled_s = 0.0
-        elif (
-            second.short
-            and second.flat_out
-            and second.power
-            and (doubting or second.target_celsius is not None)
-        ):
+        elif second.short and second.flat_out and second.target_celsius is not None:
             self._stalled_s += second.dt_s
         else:  # slowly, so that no command clears it
             self._stalled_s = follow(self._stalled_s, 0.0, second.dt_s, t.REST_S)
-            return None
         if self._stalled_s < patience_s:
             return None
-        seen, self._stalled_s = f"for {format_duration(self._stalled_s)}", 0.0
-        if doubting:
-            return Fault(
-                "unexplained_fall",
-                f"The reading fell under heat, and did not recover {seen} (safety.door_grace). "
-                "Check the door, the element, and that the probe is in place. The oven may be "
-                "hotter than it reads." + boil_advice(second),
-            )
+        stalled_s, self._stalled_s = self._stalled_s, 0.0
         return Fault(
             "target_unreachable",
-            f"The oven got no nearer to its target {seen}, with all the power that it may have. "
-            "Check the door, the elements and limits.max_power, or lower the target."
-            + boil_advice(second),
+            f"The oven got no nearer to its target for {format_duration(stalled_s)}, with all the "
+            "power that it may have. Check the door, the elements and limits.max_power, or lower "
+            "the target." + boil_advice(second),
         )
 
 

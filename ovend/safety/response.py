@@ -33,13 +33,23 @@ class Response:
     fitted: bool = False
 
     @classmethod
-    def of(cls, model: ThermalModel) -> "Response":
-        mass = 1.0 + model.element_mass
+    def of(cls, model: ThermalModel, celsius: float) -> "Response":
+        """A glowing oven answers sooner than a cold one, so this holds only near `celsius`."""
+        mass, rate = 1.0 + model.element_mass, model.rate_celsius_per_s
+        stored = model.element_mass * (
+            model.soaked(celsius, 0.6)[0] - model.soaked(celsius, 0.0)[0]
+        )
+        element_s = stored / (0.6 * rate) / mass
+        probe_s = (model.probe_lag_s - model.probe_lead_celsius * mass / rate) / model.quickening(
+            celsius
+        )
+        if probe_s < 0.0:  # it sees the element, and so hides some of its lag
+            element_s, probe_s = max(element_s + probe_s, element_s / 2.0), 0.0
         return cls(
-            model.rate_celsius_per_s / mass,
+            rate / mass,
             model.delay_s,
-            model.element_lag_s / mass,
-            model.probe_lag_s,
+            element_s,
+            probe_s,
             model.loss_per_s / mass,
             model.glow_celsius_per_s / mass,
             model.wall_per_s / mass,
@@ -78,6 +88,10 @@ class Element:
         self.arriving = self._glowing = power
         self._response = response
         self._transit = Transit(response.delay_s, power)
+
+    def use(self, response: Response) -> None:
+        self._response = response
+        self._transit.retime(response.delay_s)
 
     def pass_on(self, power: float, dt_s: float) -> float:
         response, delayed = self._response, self._transit.pass_on(power, dt_s)

@@ -30,12 +30,14 @@ WARM_RISE_CELSIUS = 30.0  # under this, a door can bring the air down to the roo
 BOILING_CELSIUS = (85.0, 104.0)  # water at 4,000 m, up to brine on a probe that reads high
 
 # The heat account
+RESPONSE_SPAN_CELSIUS = 150.0  # over this, radiation changes the lags noticeably
 MAINS_SHARE = 0.25  # of the loss: what mains 11 % low costs
 LEAST_TOLERANCE_POWER = 0.01  # for draughts, in an oven that loses next to nothing
 HEAVIEST_LOADS = 3.0  # a load may take this many times the heat that raises the oven itself
 LEARN_LAGS = 2.0  # the memory of the loss, and of how well the model holds
 RELUCTANT_S = 1200.0  # the memory of a loss that grows at a steady reading, as a slip would look
 OTHER_HEAT_S = 3600.0  # the memory of a loss that shrinks at a stroke, as a fire would look
+WALL_SOAK_S = 10800.0  # the memory of a loss that cannot be measured again
 SETTLING_LAGS = {True: 3.0, False: 6.0}  # after a climb, by whether the model is fitted
 LEAST_LOSS_POWER = 0.02  # so that any oven in doubt counts as cool in the end
 
@@ -47,6 +49,12 @@ FALL_SHARE = 0.08  # of the rise, lost by the reading itself, and ...
 DOUBT_SHARE = 0.17  # ... of the rise, missing: under the quarter that must never be forgiven
 CLEARED_SHARE = 0.5  # of the share that the fall lost: a slipped probe's would stay the same
 MOST_CLEARED_SHARE = 0.27  # of the rise: so a door's recovery does not hide a bad slip
+COOLING_LAGS = 4.0  # how long the power is cut to measure the loss
+COOLING_SHARE = 0.85  # of the loss so measured, that is believed: the mains may be high
+MOST_LOSS_GAIN = {False: 2.5, True: 8.0}  # over the model's low guess, by whether a fan runs
+RECOVERY_SHARE = 0.04  # of the rise: less is no progress towards the end of a doubt
+DEEP_SHARE = 0.6  # of the rise: with less missing, a heavy load may be the reason, so ...
+SHALLOW_PATIENCE = 4.0  # ... the wait is this many times as long
 LATCH_SHARE = 0.33  # of the rise: low mains and a poor model together hide less
 OUT_SHARE = 0.87  # of the rise: a door can start such a fall, but cannot finish it
 ANSWER_SHARE = 0.5  # of the expected climb: a probe that shows this much is not lying outside
@@ -54,6 +62,7 @@ HEADROOM_SHARE = 0.75  # of the way to max_temp: the rest is for the model's err
 
 # No answer
 ASK_CELSIUS = 5.0  # heat for this much has moved a reading, even with the heaviest load
+WITHHELD_CELSIUS = 3.0  # heat for this much is missed when it is cut
 COLD_OWED_CELSIUS = 12.0  # likewise, with the margin to latch on
 GUESSED_PATIENCE = 3.0  # times that heat, for a model that was not fitted, or is being replaced
 LEVELLING_SHARE = 0.25  # of that: a step that took so much heat was made at the holding power
@@ -80,7 +89,9 @@ TRIAL_LAGS = 1.5  # heat shows, or stops showing, within this
 COASTING_PATIENCE = 3.0  # times that: a rise that ends later was not ended by the contactor
 TRIAL_MEMORY_LAGS = 10.0  # after so long with no extra heat, the count starts again
 HEATER_PACE_SHARE = 0.4  # of the heater's own pace: a stuck switch keeps up at least this
+CREEP_SHARE = 0.15  # likewise: a slower rise cannot be seen to stop, unless it turns
 STEADY_SHARE = 0.75  # of its steepest: likewise
+QUICK_LAGS = 0.2  # the memory of that slope
 EARLY_WAY_SHARE = 0.22  # of the way to max_temp, where heat at the heater's pace latches
 LATE_WAY_SHARE = 0.75  # and where any other does
 PEAK_MEMORY_S = 1800.0  # hot walls can lift the air back to where it was this long ago
