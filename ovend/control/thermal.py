@@ -89,13 +89,23 @@ class ThermalModel:
 
     @property
     def lag_s(self) -> float:
-        """How long power takes to show at the probe."""
-        return self.delay_s + self.element_lag_s + self.probe_lag_s
+        """How long power takes to show at the probe. One that sees the element shows it sooner."""
+        lags_s = self.element_lag_s + self.probe_lag_s
+        lead_s = self.probe_lead_celsius / self.rate_celsius_per_s
+        return self.delay_s + max(lags_s - lead_s, min(self.element_lag_s, self.probe_lag_s))
 
     @property
     def element_rise_celsius(self) -> float:
         """How far full power lifts the element above a cold chamber."""
         return self.rate_celsius_per_s * self.element_lag_s / self.element_mass
+
+    @property
+    def most_loss_celsius_per_s(self) -> float:
+        """However hot an oven has got, it loses little more than its heater gives.
+
+        Radiation that was fitted in a cool oven can be tenfold out in a hot one.
+        """
+        return 1.1 * self.rate_celsius_per_s
 
     def loss_celsius_per_s(self, celsius: float) -> float:
         """How fast a soaked oven cools with no power."""
@@ -147,6 +157,7 @@ def stepper(model: ThermalModel) -> Stepper:
     to_wall, wall_lag_s, probe_lag_s = model.wall_per_s, model.wall_lag_s, model.probe_lag_s
     radiation_slope, glow_slope, expm1 = 0.004 * radiation, 0.004 * glow, math.expm1
     lead_s, probe_glow = model.probe_lead_celsius / rate, model.probe_glow
+    most_lost = model.most_loss_celsius_per_s
 
     def step(state: State, power: float, drift: float, dt_s: float) -> State:
         gap, chamber, wall, probe = state
@@ -158,8 +169,8 @@ def stepper(model: ThermalModel) -> Stepper:
         flow = conduction * gap + radiation * (element_cube * element_kk - chamber_fourth)
         lost = loss * (chamber - room) + glow * (chamber_fourth - room_fourth)
         loss_slope = loss + glow_slope * chamber_cube
-        if lost > rate:  # an oven that has got this hot loses no more than its heater gives
-            lost, loss_slope = rate, 0.0
+        if lost > most_lost:
+            lost, loss_slope = most_lost, 0.0
 
         forward = conduction + radiation_slope * element_cube
         implicit_s = dt_s - mass / forward

@@ -143,7 +143,7 @@ class MissingHeat:
 
     def _time_fall(self, second: Second, account: HeatAccount) -> None:
         gentle = second.moved_celsius / 2.0 + _airing_per_s(second, account) * second.dt_s
-        steep = second.rise_celsius < account.expected_celsius - gentle
+        steep = second.rise_celsius < min(account.expected_celsius, 0.0) - gentle
         new_low = self.possible is None or second.celsius < self._lowest_celsius
         if not self.steep(account):
             self._fell_from_celsius = second.celsius - second.rise_celsius
@@ -161,7 +161,8 @@ class MissingHeat:
         deep = fall > max(t.FALL_SHARE * account.rise_celsius(self._trusted_celsius), t.ASK_CELSIUS)
         heated = second.power > max(account.holding_power / 2.0, 0.0)  # else it is plain cooling
         if deep and (self.steep(account) or heated) and self.missing_share > t.DOUBT_SHARE:
-            self.fallen_share = max(self.fallen_share, self.missing_share)
+            most = 1.0 if self.steep(account) else t.OUT_SHARE  # no probe falls out slowly
+            self.fallen_share = max(self.fallen_share, min(self.missing_share, most))
 
     def _loss(self, account: HeatAccount, possible: Body) -> float:
         """Err on the low side: real losses grow faster than the rise, and so fall faster too."""
@@ -180,7 +181,7 @@ class MissingHeat:
         recovered = min(t.CLEARED_SHARE * self.fallen_share, t.MOST_CLEARED_SHARE)
         # A cold reading is a probe outside, or an oven that cooled unseen. Only the second climbs.
         shown = (self._lowest_celsius - room_celsius) / account.rise_celsius(self._trusted_celsius)
-        was_cold = max(shown, 1.0 - self.fallen_share) < 1.0 - t.OUT_SHARE
+        was_cold = shown < 1.0 - t.OUT_SHARE and self.fallen_share > t.OUT_SHARE
         climb = second.celsius - self._lowest_celsius
         answers = climb > max(t.ANSWER_SHARE * self._expected_celsius, t.ASK_CELSIUS)
         return cooled or self.missing_share < recovered or (was_cold and answers)
@@ -190,7 +191,8 @@ class MissingHeat:
         from_celsius = max(self._trusted_celsius, second.celsius)
         headroom = t.HEADROOM_SHARE * (second.max_celsius - from_celsius)
         if self.doubting:  # the less that the probe shows, the more rests on the model
-            headroom *= max(1.0 - self.missing_share, 0.0)
+            least = min(headroom / 2.0, t.COLD_OWED_CELSIUS)  # for a sound probe to answer to
+            headroom = max(headroom * (1.0 - self.missing_share), least)
         upkeep_per_s = self._loss(account, possible) + possible.soak_celsius_per_s
         spare = from_celsius + headroom - possible.celsius - self._slope_per_s * response.lag_s
         ceiling = upkeep_per_s / response.rate_celsius_per_s

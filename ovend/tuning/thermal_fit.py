@@ -32,7 +32,7 @@ _PARAMETERS = 17  # in the order of `_Problem.unpack`
 _WALL_PARAMETERS = [5, 6, 9]  # its share of the loss, its lag, and the chamber's radiation
 _HEAVY_WALL = (1.2, 0.8, -1.0)
 _PROBE_PARAMETERS = [0, 3, 10]  # the heater's rate, and the probe's lag and lead
-_SHEATHED_PROBE = (-0.5, 1.5, 1.3)
+_SHEATHED_PROBE = (-0.5, 1.5, 2.8)
 _WANDERS = (0.02, 0.005, 0.0)  # of the heater's power: the mains' is the first
 _WANDER_S = 600.0
 _JUNCTION_WANDER_CELSIUS, _JUNCTION_WANDER_S = 0.2, 3600.0
@@ -107,11 +107,16 @@ def fit_thermal(request: FitRequest) -> Fit:
             # A real oven is not quite the model. Trust the record less, or it drowns the priors.
             problem.whitener /= max(problem.misfit(best), 1.0)
             _, best = solve(best, 20)
+        # The record itself tells how much the mains wandered.
         for wander in _WANDERS[1:]:
-            if problem.rmse_celsius(best) > _MOST_WANDERED * np.ptp(problem.bins.celsius):
-                problem.allow_for_wander(best, wander)
-                problem.whitener /= max(problem.misfit(best), 1.0)
-                _, best = solve(best, 20)
+            earlier, earlier_surprise = best, problem.surprise(best)
+            problem.allow_for_wander(best, wander)
+            problem.whitener /= max(problem.misfit(best), 1.0)
+            _, best = solve(best, 20)
+            near = problem.rmse_celsius(earlier) < _MOST_WANDERED * np.ptp(problem.bins.celsius)
+            if near and earlier_surprise < problem.surprise(best):
+                best = earlier
+                break
         model = ThermalModel.from_dict(problem.unpack(best)[0].to_dict())
         plant = second_order_plant(model, float(problem.bins.celsius.max())).checked()
     except (ArithmeticError, ValueError) as error:
@@ -190,6 +195,7 @@ class _Problem:
         element_lag_s = 0.8 * burst.lag_s * math.exp(element)
         element_celsius = _USUAL_ELEMENT_CELSIUS * math.exp(0.5 * heat)
         glow_odds = (element_celsius / _USUAL_ELEMENT_CELSIUS) ** 2 * math.exp(1.5 * share - 0.7)
+        usual_lead_celsius = min(0.01 * element_celsius, 0.05 * rate_per_s * burst.lag_s)
         model = ThermalModel(
             rate_celsius_per_s=rate_per_s,
             delay_s=0.3 * burst.onset_s * math.exp(delay),
@@ -203,7 +209,7 @@ class _Problem:
             element_mass=min(max(rate_per_s * element_lag_s / element_celsius, 1e-4), 10.0),
             element_glow=glow_odds / (1.0 + glow_odds),
             glow_celsius_per_s=0.1 * math.exp(1.5 * glow) * linear_loss / radiated,
-            probe_lead_celsius=0.2 * burst.rate_celsius_per_s * burst.lag_s * math.exp(1.5 * lead),
+            probe_lead_celsius=usual_lead_celsius * math.exp(1.3 * lead),
             probe_glow=2.5 * math.exp(0.7 * probe_glow),
         )
         # What a warm oven hides: heat in its element, and a wall that is warmer or cooler.
@@ -232,6 +238,11 @@ class _Problem:
 
     def rmse_celsius(self, parameters: Floats) -> float:
         return math.sqrt(np.average(self.misses_celsius(parameters) ** 2, weights=self.bins.counts))
+
+    def surprise(self, parameters: Floats) -> float:
+        """Return minus the log of the likelihood, with the size of the errors left free."""
+        spread = len(self.whitener) * math.log(self.misfit(parameters))
+        return float(spread - np.log(self.whitener.diagonal()).sum() + parameters @ parameters / 2)
 
     def misfit(self, parameters: Floats) -> float:
         """Return the RMS miss, over what noise would give."""

@@ -68,7 +68,8 @@ def test_a_doubted_reading_is_told_once_and_no_new_model_can_hide_it():
     loop.rig.door_open = True
     loop.run(50)
     assert [event.kind for event in loop.oven.take_events()] == ["warning"]
-    for line in ("TUNE 200", "TUNE QUICK", "PLANT 500 20 300"):
-        with pytest.raises(ovend.CommandError, match="hotter than it reads"):
-            loop.command(line)
-    assert "K = 500" in loop.command("OFF", "PLANT 500 20 300")
+    guards_model = loop.oven.state()["guard"]["response"]
+    assert "K = 5" in loop.command("PLANT 5 20 300")
+    loop.run(10)
+    assert loop.oven.state()["guard"]["response"] == guards_model
+    assert loop.status()["guard"]["reason"] == "heat_missing"

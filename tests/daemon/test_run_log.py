@@ -33,7 +33,7 @@ def test_an_ovens_run_is_logged_with_every_column(tmp_path):
     recorder = Recorder(loop.config)
     loop.command("PLANT 400 15 300", "SET 80", "ON")
     for step in range(40):
-        loop.oven.step(10 + step / 4, 30.0, extras=(25.0,))
+        loop.oven.step(10 + step / 4, 30.25 - step % 2 / 4, extras=(25.0,))
         recorder.take(loop.oven.record(), loop.oven.take_events(), NOON)
     loop.command("OFF")
     recorder.take(loop.oven.record(), loop.oven.take_events(), NOON)

@@ -14,14 +14,32 @@ def heating(*lines, **sections):
     return loop
 
 
-def test_one_bad_read_costs_one_step_and_no_fault():
-    loop = heating()
-    loop.sense = lambda: None
-    loop.tick()
-    assert (loop.power, loop.oven.mode) == (0, "heat")
+def powers_while_reading(loop, reading, steps):
+    loop.sense = lambda: reading
+    powers = [(loop.tick(), loop.power)[1] for _ in range(steps)]
     loop.sense = loop.rig.read
+    return powers
+
+
+def test_the_last_power_is_carried_over_three_failed_reads_and_no_more():
+    loop = heating("POWER 40")
+    loop.command("POWER 90")
+    assert powers_while_reading(loop, None, 5) == [0.4, 0.4, 0.4, 0, 0]
     loop.run(2)
-    assert loop.power > 0.9
+    assert (loop.power, loop.oven.mode) == (0.9, "manual")
+
+
+@pytest.mark.parametrize("reading", [1023.75, 5000.0, float("inf")])
+def test_no_power_is_carried_over_a_reading_off_the_top_of_the_scale(reading):
+    assert powers_while_reading(heating("POWER 40"), reading, 1) == [0]
+
+
+def test_no_power_is_carried_over_a_failed_read_near_max_temp():
+    loop = heating("POWER 40", limits={"max_setpoint": 90, "max_temp": 100})
+    while loop.rig.probe_celsius < 94:
+        loop.run(1)
+    assert loop.power == 0.4
+    assert powers_while_reading(loop, None, 1) == [0]
 
 
 @pytest.mark.parametrize("reading", [None, float("nan"), float("inf"), -999.0, 1023.75])
@@ -34,12 +52,12 @@ def test_failed_reads_latch_in_every_mode(start, reading):
     assert (status["fault"], status["temperature"], loop.power) == ("probe_failed", None, 0)
 
 
-@pytest.mark.parametrize("pattern", [[1, 1, 1, 1, 0], [1, 0, 0, 0, 0, 0]])
+@pytest.mark.parametrize("pattern", [[1, 1, 1, 1, 0], [1, 0]])
 def test_a_filter_does_not_hide_frequent_failures(pattern):
     loop = heating()
     fails = iter(pattern * 100)
     loop.sense = lambda: None if next(fails) else loop.rig.read()
-    assert loop.run_while("heat") < 20
+    assert loop.run_while("heat") < 30
     assert loop.status()["fault"] == "probe_unreliable"
 
 

@@ -27,7 +27,7 @@ def until_fault(loop, longest_s=2000):
     while loop.oven.mode != "fault" and loop.rig.time_s - start_s < longest_s:
         loop.tick()
         peak = max(peak, loop.rig.chamber_celsius)
-    seconds, loop.rig.contactor_closed = loop.rig.time_s - start_s, False
+    seconds, loop.rig.has_contactor = loop.rig.time_s - start_s, True
     for _ in range(240):
         loop.tick()
         peak = max(peak, loop.rig.chamber_celsius)
@@ -38,7 +38,6 @@ def until_fault(loop, longest_s=2000):
 @pytest.mark.parametrize(
     ("breakage", "fault", "within_s"),
     [
-        ("stuck_on", "heat_without_command", 40),
         ("dead_element", "no_heat", 300),
         ("probe_out", "probe_out", 20),
         ("probe_shorted", "probe_jump", 2),
@@ -52,6 +51,16 @@ def test_a_breakage_while_holding(law, breakage, fault, within_s):
     assert found == fault
     assert seconds < within_s
     assert peak < 185
+
+
+@pytest.mark.parametrize("law", ["mpc", "predictive_pi", "pid", "lookahead"])
+def test_a_stuck_switch_is_cut_off_at_once_and_latches_when_that_is_proven(law):
+    loop = holding(control={"law": law})
+    loop.rig.broken.add("stuck_on")
+    loop.run(40)
+    assert (loop.oven.armed, loop.status()["guard"]["reason"]) == (False, "extra_heat")
+    fault, seconds, peak = until_fault(loop)
+    assert (fault, seconds < 400, peak < 185) == ("heat_without_command", True, True)
 
 
 @pytest.mark.parametrize(
@@ -97,6 +106,7 @@ def test_the_first_response_is_model_enough_to_catch_a_lying_probe(breakage):
 def test_a_shorted_triac_is_noticed_while_off(state):
     loop = Loop(state=state and tuned_state(command=state))
     loop.run(400)
+    loop.rig.has_contactor = False
     loop.rig.broken.add("stuck_on")
     fault, _, peak = until_fault(loop)
     assert (fault, peak < 120) == ("heat_without_command", True)
@@ -105,8 +115,9 @@ def test_a_shorted_triac_is_noticed_while_off(state):
 def test_a_shorted_triac_is_told_on_top_of_another_fault():
     loop = holding()
     loop.oven.trip("helper_reset", "The helper was reset.")
+    loop.rig.has_contactor = False
     loop.rig.broken.add("stuck_on")
-    loop.run(30)
+    loop.run(60)
     assert loop.status()["fault"] == "heat_without_command"
     assert "The helper was reset." in loop.status()["fault_message"]
 
@@ -144,7 +155,6 @@ def test_commands_do_not_let_a_slipped_probe_past_max_temp(celsius, before, afte
     loop.command(after)
     fault, _, peak = until_fault(loop, 4000)
     assert (fault is not None, peak < 230) == (True, True)
-    loop.rig.contactor_closed = True
     loop.command("RESET", "ON")
     assert until_fault(loop, 500)[2] < 230
 

@@ -97,7 +97,7 @@ class Observer:
 
     def loss_celsius_per_s(self, celsius: float) -> float:
         """As the model's step has it."""
-        return min(self.model.loss_celsius_per_s(celsius), self.model.rate_celsius_per_s)
+        return min(self.model.loss_celsius_per_s(celsius), self.model.most_loss_celsius_per_s)
 
     def take_over(self, old: "Observer", power: float) -> None:
         """Carry on from another model's observer, with the same temperatures and slope."""
