@@ -48,7 +48,7 @@ class Frozen:
             opens_contactor=self._lively,
         )
         sure = self._lively and self.ratio >= 1.0 and self._still_s > t.LIVELY_STILL_S
-        if not sure and self._asked_s < t.QUIET_STILL_S:
+        if self._asked_s < (t.LIVELY_ANSWER_S if sure else t.QUIET_STILL_S):
             return None
         return Fault(
             "probe_frozen",

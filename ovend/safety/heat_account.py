@@ -25,6 +25,7 @@ class HeatAccount:
         self._taken_per_s = self.loss_celsius_per_s(celsius)  # heat that did not raise the reading
         self._steady_per_s = self.loss_per_s
         self._age_s = self._unsettled_s = self._upset_s = self._error_per_s = 0.0
+        self._proven_per_s = 0.0
         self._fan_on: bool | None = None
 
     def loss_celsius_per_s(self, celsius: float) -> float:
@@ -73,6 +74,7 @@ class HeatAccount:
             self.loss_per_s *= scale
             self._taken_per_s *= scale
             self._steady_per_s *= scale
+            self._proven_per_s *= scale
             self.response = self.body.response = response
             self.element.use(response)
             if scale != 1.0:  # else it is the same model, at another temperature
@@ -94,7 +96,7 @@ class HeatAccount:
         if second.fan_on != self._fan_on:
             self._unsettle()
             self._upset_s = 0.0 if self._fan_on is None else self._unsettled_s
-            self._fan_on = second.fan_on
+            self._fan_on, self._proven_per_s = second.fan_on, 0.0
 
     def learn(self, second: Second, alert: bool) -> None:
         """Call unless the reading is in doubt. `alert` says that heat has begun to go missing."""
@@ -119,8 +121,9 @@ class HeatAccount:
         self._learn_loss(second, free)
 
     def fade(self, dt_s: float) -> None:
-        """Call in place of `learn` while in doubt: thick walls take less and less as they warm."""
-        self.loss_per_s = self._steady_per_s = follow(self.loss_per_s, 0.0, dt_s, t.WALL_SOAK_S)
+        """Call in place of `learn` while in doubt: a hot oven's thick walls take less and less."""
+        soak_s = t.WALL_SOAK_CELSIUS_S / self.rise_celsius(self.body.celsius)
+        self.loss_per_s = self._steady_per_s = follow(self.loss_per_s, 0.0, dt_s, soak_s)
 
     @property
     def _settling_s(self) -> float:
@@ -141,9 +144,14 @@ class HeatAccount:
             low = self.loss_per_s < self.usual_loss_per_s and self.holding_power < t.GENTLE_POWER
             if surplus or low:
                 lag_s = t.OTHER_HEAT_S
+        elif not free and self.loss_per_s < self._proven_per_s:
+            loss_per_s = min(loss_per_s, self._proven_per_s)
         elif not free:
             lag_s, loss_per_s = t.RELUCTANT_S, min(loss_per_s, 2.0 * self.loss_per_s + least_per_s)
         self.loss_per_s = follow(self.loss_per_s, loss_per_s, second.dt_s, lag_s)
+        if not free:
+            lag_s = t.PROVEN_S if self.loss_per_s > self._proven_per_s else t.OTHER_HEAT_S
+            self._proven_per_s = follow(self._proven_per_s, self.loss_per_s, second.dt_s, lag_s)
 
     def _unsettle(self) -> None:
         """A warm oven's losses are unknown after a start, a new model or a change of fan."""

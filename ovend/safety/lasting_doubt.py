@@ -31,7 +31,8 @@ class LastingDoubt:
         self, second: Second, account: HeatAccount, missing: MissingHeat, grace_s: float
     ) -> Fault | None:
         share = missing.missing_share
-        self._worst_share = max(self._worst_share, share)
+        if not self._tested:  # to come back from the test's own dip is no recovery
+            self._worst_share = max(self._worst_share, share)
         if self._test and (not missing.alert or self._test.over(second, account)):
             self._test = None
         recovering = share < self._worst_share - t.RECOVERY_SHARE and not self._test
@@ -50,7 +51,7 @@ class LastingDoubt:
         if self._held_s < patience_s + t.COOLING_LAGS * account.memory_s:
             return None
         held_s, self._held_s, self._tested = self._held_s, 0.0, False
-        if share < t.LATCH_SHARE:
+        if share < (t.LATCH_SHARE if missing.sudden else t.OUT_SHARE):
             return None
         return Fault(
             "unexplained_fall",

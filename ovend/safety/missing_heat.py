@@ -27,11 +27,11 @@ class MissingHeat:
         self.fallen_share = self.missing_share = 0.0  # as in `Doubt`
         self.ceiling = 1.0
         self.concern: Concern | None = None
-        self._fan_was_on = False
+        self.sudden = self._fan_was_on = False
         self._lacking_celsius = 0.0  # beyond the tolerance
         self._trusted_celsius = self._lowest_celsius = self._fell_from_celsius = 0.0
         self._since_fall_s = math.inf
-        self._idle_share = self._expected_celsius = self._slope_per_s = 0.0
+        self._idle_share = self._alert_s = self._expected_celsius = self._slope_per_s = 0.0
 
     @property
     def doubting(self) -> bool:
@@ -82,6 +82,7 @@ class MissingHeat:
             float(f"{account.loss_per_s:.3g}"),
             round(self.fallen_share, 2),
             1.0 if self.steep(account) else round(self.missing_share, 2),
+            self.sudden,
             self._fan_was_on,
         )
 
@@ -95,10 +96,10 @@ class MissingHeat:
         self.possible, self.alert = Body(account.response, max(possible_celsius, celsius)), True
         self._lacking_celsius = self.possible.celsius - celsius
         self.missing_share = self._lacking_celsius / account.rise_celsius(self.possible.celsius)
-        self._idle_share = self.missing_share
+        self._idle_share, self.sudden = self.missing_share, doubt.sudden
         self.fallen_share, self._fan_was_on = doubt.fallen_share, doubt.fan_on
         if doubt.missing_share == 1.0 and self.missing_share > t.DOUBT_SHARE:
-            self.fallen_share = max(self.fallen_share, self.missing_share)
+            self.fallen_share, self.sudden = max(self.fallen_share, self.missing_share), True
         self._trusted_celsius, self._lowest_celsius = doubt.trusted_celsius, celsius
 
     def _add_up(self, second: Second, account: HeatAccount) -> None:
@@ -126,6 +127,7 @@ class MissingHeat:
         rise = possible.advance(account.element.arriving, self._loss(account, possible), dt_s)
         self._slope_per_s = follow(self._slope_per_s, rise / dt_s, dt_s, _SLOPE_MEMORY_S)
         self._expected_celsius += account.expected_celsius
+        self._alert_s += dt_s * self.alert
         if second.wants_heat or self.steep(account) or self._idle_share > t.OUT_SHARE:
             self._idle_share = max(self.missing_share, 0.0)
         elif account.slope_per_s < 0.0:
@@ -159,6 +161,11 @@ class MissingHeat:
         self._lowest_celsius, self._expected_celsius = second.celsius, 0.0
         fall = self._trusted_celsius - second.celsius
         deep = fall > max(t.FALL_SHARE * account.rise_celsius(self._trusted_celsius), t.ASK_CELSIUS)
+        rise = account.rise_celsius(self._trusted_celsius)
+        lately = self._alert_s < t.SUDDEN_LAGS * account.memory_s or self.steep(account)
+        self.sudden |= (
+            lately and fall > t.SUDDEN_SHARE * rise and self.missing_share > t.DOUBT_SHARE
+        )
         heated = second.power > max(account.holding_power / 2.0, 0.0)  # else it is plain cooling
         if deep and (self.steep(account) or heated) and self.missing_share > t.DOUBT_SHARE:
             most = 1.0 if self.steep(account) else t.OUT_SHARE  # no probe falls out slowly
@@ -208,9 +215,9 @@ class MissingHeat:
             )
 
     def _trust(self) -> None:
-        self.possible, self.alert = None, False
+        self.possible, self.alert, self.sudden = None, False, False
         self._lacking_celsius = self.fallen_share = self.missing_share = 0.0
-        self._idle_share = self._slope_per_s = 0.0
+        self._idle_share = self._alert_s = self._slope_per_s = 0.0
 
 
 def _airing_per_s(second: Second, account: HeatAccount) -> float:

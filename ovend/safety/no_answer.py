@@ -50,6 +50,7 @@ class NoAnswer:
         self._silence: _Silence | None = None
         self._question: _Question | None = None
         self._slope_per_s = self._behind_celsius = 0.0
+        self._answered_power = 0.0  # this much has been seen to do no more than hold the oven
         self._asks, self._first_asked_celsius = 0, 0.0
 
     def check(
@@ -106,7 +107,12 @@ class NoAnswer:
             silence.from_celsius = second.celsius
         if account is None:
             return 0.0
-        owed = account.expected_celsius - account.tolerance_per_s * dt_s
+        self._answered_power = follow(self._answered_power, 0.0, dt_s, t.RELUCTANT_S) * behind
+        excess_power = max(self._answered_power - account.holding_power, 0.0)
+        tolerance_per_s = (
+            account.tolerance_per_s + excess_power * account.response.rate_celsius_per_s
+        )
+        owed = account.expected_celsius - tolerance_per_s * dt_s
         silence.owed_celsius = max(silence.owed_celsius + owed * behind * second.running, 0.0)
         gentle_per_s = (
             account.holding_power + t.GENTLE_POWER
@@ -161,6 +167,7 @@ class NoAnswer:
             over = question.withheld_s > most_s
         if fall > second.moved_celsius - 2.0 * question.trend_per_s * question.waited_s:
             self._backstop.answered(question.power)
+            self._answered_power = question.power
             self._silence = self._question = self.concern = None
             self._asks = 0
         elif over:

@@ -37,7 +37,8 @@ HEAVIEST_LOADS = 3.0  # a load may take this many times the heat that raises the
 LEARN_LAGS = 2.0  # the memory of the loss, and of how well the model holds
 RELUCTANT_S = 1200.0  # the memory of a loss that grows at a steady reading, as a slip would look
 OTHER_HEAT_S = 3600.0  # the memory of a loss that shrinks at a stroke, as a fire would look
-WALL_SOAK_S = 10800.0  # the memory of a loss that cannot be measured again
+WALL_SOAK_CELSIUS_S = 5e6  # over the rise: the memory of a loss that cannot be measured again
+PROVEN_S = 900.0  # the memory of a loss that has stood, and may come back at once
 SETTLING_LAGS = {True: 3.0, False: 6.0}  # after a climb, by whether the model is fitted
 LEAST_LOSS_POWER = 0.02  # so that any oven in doubt counts as cool in the end
 
@@ -55,6 +56,8 @@ MOST_LOSS_GAIN = {False: 2.5, True: 8.0}  # over the model's low guess, by wheth
 RECOVERY_SHARE = 0.04  # of the rise: less is no progress towards the end of a doubt
 DEEP_SHARE = 0.6  # of the rise: with less missing, a heavy load may be the reason, so ...
 SHALLOW_PATIENCE = 4.0  # ... the wait is this many times as long
+SUDDEN_SHARE = 0.22  # of the rise, lost by the reading within SUDDEN_LAGS: a slip, not a drift
+SUDDEN_LAGS = 3.0  # a step has passed through any probe by then
 LATCH_SHARE = 0.33  # of the rise: low mains and a poor model together hide less
 OUT_SHARE = 0.87  # of the rise: a door can start such a fall, but cannot finish it
 ANSWER_SHARE = 0.5  # of the expected climb: a probe that shows this much is not lying outside
@@ -76,6 +79,7 @@ FROZEN_CELSIUS = 3.0  # twelve steps of the converter, so a model four times too
 LIVELY_CELSIUS = 0.065  # more noise than the converter's steps make by themselves
 BRISK_CELSIUS_PER_S = 0.35  # no oven stops dead from this
 LIVELY_STILL_S = 15.0  # a lively probe repeats itself this long once in ten million tries
+LIVELY_ANSWER_S = 10.0  # an oven quick enough to pass for lively shows a cut in this
 QUIET_STILL_S = 900.0  # with no power, any warm oven cools by a step of the converter in this
 
 # Extra heat
