@@ -11,7 +11,7 @@ from ovend.control.thermal import ThermalModel
 from ovend.errors import StateError
 from ovend.safety.fault import Fault
 from ovend.safety.response import Response
-from ovend.safety.suspicion import Doubt, Suspicion
+from ovend.safety.suspicion import Doubt, Stillness, Suspicion
 
 STATE_VERSION = 1
 NVS_KEYS = ("setpoint", "lambda", "K", "tau", "theta", "Kc", "Ti")
@@ -122,7 +122,7 @@ def _read(saved: Mapping[str, Any]) -> State:
 
 
 def _read_suspicion(guard: Mapping[str, Any]) -> Suspicion:
-    response = doubt = None
+    response = doubt = stillness = None
     if (saved := _section(guard, "response")) is not None:
         response = Response(**_fields(saved, Response))
         sizes = (response.rate_celsius_per_s, response.wall_lag_s)
@@ -133,10 +133,12 @@ def _read_suspicion(guard: Mapping[str, Any]) -> Suspicion:
         in_range = all(_COLDEST_CELSIUS < value < _MOST_SIZE for value in astuple(doubt))
         if response is None or not in_range or min(doubt.loss_per_s, doubt.fallen_share) < 0.0:
             raise ValueError("the guard's doubt is out of range, or has no model")
-    return Suspicion(response, doubt)
+    if (saved := _section(guard, "stillness")) is not None:
+        stillness = Stillness(**_fields(saved, Stillness))
+    return Suspicion(response, doubt, stillness)
 
 
-def _fields(saved: Mapping[str, Any], kind: type[Response | Doubt]) -> dict[str, Any]:
+def _fields(saved: Mapping[str, Any], kind: type[Response | Doubt | Stillness]) -> dict[str, Any]:
     return {
         each.name: _flag(saved, each.name) if each.type is bool else _number(saved, each.name)
         for each in fields(kind)

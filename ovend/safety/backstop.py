@@ -10,8 +10,8 @@ _POWER_MEMORY_S = 60.0
 
 
 class Backstop:
-    def __init__(self) -> None:
-        self.unanswered_s = 0.0  # of full power
+    def __init__(self, unanswered_s: float = 0.0) -> None:
+        self.unanswered_s = unanswered_s  # of full power
         self.held_power = 0.0
         self.mean_power = 0.0
         self._step_s = 0.0  # all the heat since the last rise, likewise

@@ -12,11 +12,12 @@ from ovend.units import format_duration
 
 
 class Frozen:
-    def __init__(self) -> None:
+    def __init__(self, owed_celsius: float = 0.0) -> None:
         self.concern: Concern | None = None
         self.ratio = 0.0
         self._lively = False
-        self._still_s = self._asked_s = self._owed_celsius = self._error_per_s = 0.0
+        self._owed_celsius = owed_celsius
+        self._still_s = self._asked_s = self._error_per_s = 0.0
 
     def check(self, second: Second, account: HeatAccount) -> Fault | None:
         dt_s = second.dt_s

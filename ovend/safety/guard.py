@@ -78,7 +78,7 @@ class Guard:
 
     def why_not_reset(self, fault: Fault) -> str | None:
         """Return why a latched fault may not be cleared yet."""
-        probes, extra_heat = self._probes, self._monitors.extra
+        probes, monitors = self._probes, self._monitors
         causes = [*self.hazards.values(), *(p.unread or p.too_hot for p in probes)]
         if cause := next((cause for cause in causes if cause), None):
             return f"the cause has not gone. {cause.message}"
@@ -86,8 +86,10 @@ class Guard:
             return "the probe has not been read yet. Try again in a few seconds."
         if fault.name == "probe_frozen" and not self._reading_lives:
             return "the reading has not changed since. Warm the probe, to show that it works."
-        if extra_heat.rising:
-            return "the oven is still getting hotter with the power off."
+        if monitors.extra.rising or (
+            fault.name == "heat_without_command" and monitors.may_be_rising
+        ):
+            return "the oven may still be getting hotter with the power off. Try again in a while."
         return None
 
     def reset(self, fault: Fault) -> None:
@@ -125,6 +127,7 @@ class Guard:
     def _response(self, model: ThermalModel | None, celsius: float) -> Response | None:
         old_model, at_celsius, response = self._drawn
         if model is not old_model or abs(celsius - at_celsius) > t.RESPONSE_SPAN_CELSIUS:
-            response = Response.of(model, celsius) if model else None
-            self._drawn = model, celsius, response
+            at_celsius = t.RESPONSE_SPAN_CELSIUS * round(celsius / t.RESPONSE_SPAN_CELSIUS)
+            response = Response.of(model, at_celsius) if model else None
+            self._drawn = model, at_celsius, response
         return response

@@ -25,7 +25,7 @@ class HeatAccount:
         self._taken_per_s = self.loss_celsius_per_s(celsius)  # heat that did not raise the reading
         self._steady_per_s = self.loss_per_s
         self._age_s = self._unsettled_s = self._upset_s = self._error_per_s = 0.0
-        self._proven_per_s = 0.0
+        self._proven_per_s = self._other_heat_until_s = 0.0
         self._fan_on: bool | None = None
 
     def loss_celsius_per_s(self, celsius: float) -> float:
@@ -54,6 +54,11 @@ class HeatAccount:
     def settled(self) -> bool:
         """Whether the oven has been steady for long enough that its loss is known."""
         return self._unsettled_s <= 0.0
+
+    @property
+    def upset(self) -> bool:
+        """Whether the fan has changed too lately for the loss to have been measured again."""
+        return self._upset_s > 0.0
 
     @property
     def tolerance_per_s(self) -> float:
@@ -96,6 +101,8 @@ class HeatAccount:
         if second.fan_on != self._fan_on:
             self._unsettle()
             self._upset_s = 0.0 if self._fan_on is None else self._unsettled_s
+            if self._fan_on:  # it has stopped, so the oven loses less
+                self.loss_per_s = min(self.loss_per_s, self.usual_loss_per_s)
             self._fan_on, self._proven_per_s = second.fan_on, 0.0
 
     def learn(self, second: Second, alert: bool) -> None:
@@ -115,10 +122,14 @@ class HeatAccount:
         if not second.wants_heat or second.boiling or self._age_s < self.response.lag_s:
             return
         loss_per_s = max(self._taken_per_s, 0.0) / self.rise_celsius(second.celsius)
-        free = bool(self._upset_s) or not (self.settled or alert)
+        free = self.upset or not (self.settled or alert)
         steady_s = 0.0 if free else self._settling_s
         self._steady_per_s = follow(self._steady_per_s, loss_per_s, dt_s, steady_s)
         self._learn_loss(second, free)
+
+    def note_other_heat(self) -> None:
+        """Call in place of `learn` while heat comes from elsewhere. It hides some of the loss."""
+        self._other_heat_until_s = self._age_s + t.PROVEN_S
 
     def fade(self, dt_s: float) -> None:
         """Call in place of `learn` while in doubt: a hot oven's thick walls take less and less."""
@@ -141,6 +152,7 @@ class HeatAccount:
         lag_s = self.memory_s
         if loss_per_s < self.loss_per_s:
             surplus = not free and self.missing_per_s < -self.tolerance_per_s
+            surplus |= self._age_s < self._other_heat_until_s
             low = self.loss_per_s < self.usual_loss_per_s and self.holding_power < t.GENTLE_POWER
             if surplus or low:
                 lag_s = t.OTHER_HEAT_S

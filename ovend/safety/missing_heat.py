@@ -31,6 +31,7 @@ class MissingHeat:
         self._lacking_celsius = 0.0  # beyond the tolerance
         self._trusted_celsius = self._lowest_celsius = self._fell_from_celsius = 0.0
         self._since_fall_s = math.inf
+        self._unwanted_s = self._loss_before_per_s = 0.0
         self._idle_share = self._alert_s = self._expected_celsius = self._slope_per_s = 0.0
 
     @property
@@ -44,6 +45,7 @@ class MissingHeat:
 
     def check(self, second: Second, account: HeatAccount) -> Fault | None:
         self.ceiling, self.concern = 1.0, None
+        self._unwanted_s = 0.0 if second.wants_heat else self._unwanted_s + second.dt_s
         self._time_fall(second, account)
         if not self.doubting:
             self._add_up(second, account)
@@ -72,32 +74,41 @@ class MissingHeat:
         if self.alert and not self.doubting:
             self.fallen_share = max(self.missing_share, t.DOUBT_SHARE)
 
-    def to_save(self, account: HeatAccount) -> Doubt | None:
-        if self.possible is None or not (self.doubting or self.missing_share > t.FALL_SHARE):
+    def to_save(self, celsius: float, account: HeatAccount) -> Doubt | None:
+        falling = self.alert and self.steep(account)
+        if not self.possible or not (self.doubting or falling or self.missing_share > t.FALL_SHARE):
             return None
+        on_its_way = account.element.stored_s - account.holding_power * account.response.lag_s
+        possible_celsius = self.possible.celsius
+        possible_celsius += max(on_its_way, 0.0) * account.response.rate_celsius_per_s
+        share = (possible_celsius - celsius) / account.rise_celsius(possible_celsius)
         return Doubt(
-            round(self.possible.celsius),
+            math.ceil(possible_celsius),
             self._trusted_celsius,
             account.room_celsius,
-            float(f"{account.loss_per_s:.3g}"),
+            float(f"{account.loss_per_s if self.doubting else self._loss_before_per_s:.3g}"),
             round(self.fallen_share, 2),
-            1.0 if self.steep(account) else round(self.missing_share, 2),
+            1.0 if falling else math.ceil(100.0 * share) / 100.0,
             self.sudden,
             self._fan_was_on,
         )
 
     def restore(self, doubt: Doubt, celsius: float, account: HeatAccount) -> None:
         """The time away is unknown. The oven has cooled only as far as its reading proves."""
-        account.room_celsius, account.loss_per_s = doubt.room_celsius, doubt.loss_per_s
-        possible_celsius = doubt.possible_celsius
-        if doubt.missing_share < t.OUT_SHARE:
-            rise = max(celsius - doubt.room_celsius, 0.0) / (1.0 - doubt.missing_share)
-            possible_celsius = min(possible_celsius, doubt.room_celsius + rise)
+        account.room_celsius = room_celsius = doubt.room_celsius
+        account.loss_per_s = self._loss_before_per_s = doubt.loss_per_s
+        possible_celsius, shown = doubt.possible_celsius, max(celsius - room_celsius, 0.0)
+        if (worst_share := max(doubt.missing_share, doubt.fallen_share)) < t.OUT_SHARE:
+            possible_celsius = min(possible_celsius, room_celsius + shown / (1.0 - worst_share))
+        if doubt.missing_share < t.OUT_SHARE:  # it may also have heated since it was saved
+            in_step_celsius = room_celsius + shown / (1.0 - doubt.missing_share)
+            cooled = in_step_celsius < room_celsius + t.LEAST_RISE_CELSIUS
+            possible_celsius = in_step_celsius if cooled else max(possible_celsius, in_step_celsius)
         self.possible, self.alert = Body(account.response, max(possible_celsius, celsius)), True
         self._lacking_celsius = self.possible.celsius - celsius
         self.missing_share = self._lacking_celsius / account.rise_celsius(self.possible.celsius)
-        self._idle_share, self.sudden = self.missing_share, doubt.sudden
-        self.fallen_share, self._fan_was_on = doubt.fallen_share, doubt.fan_on
+        self.fallen_share, self.sudden = doubt.fallen_share, doubt.sudden
+        self._idle_share, self._fan_was_on = self.missing_share, doubt.fan_on
         if doubt.missing_share == 1.0 and self.missing_share > t.DOUBT_SHARE:
             self.fallen_share, self.sudden = max(self.fallen_share, self.missing_share), True
         self._trusted_celsius, self._lowest_celsius = doubt.trusted_celsius, celsius
@@ -107,7 +118,7 @@ class MissingHeat:
         rise, tolerance_per_s = account.rise_celsius(before_celsius), account.tolerance_per_s
         if not self.alert:
             tolerance_per_s += 0.0 if account.settled else account.misfit_per_s
-            tolerance_per_s += _airing_per_s(second, account)
+            tolerance_per_s += self._airing_per_s(second, account)
         if second.boiling:
             tolerance_per_s += account.response.rate_celsius_per_s * t.LIGHTEST_OVEN_GAIN
         missing = account.expected_celsius - second.rise_celsius
@@ -118,7 +129,11 @@ class MissingHeat:
             self.possible = Body(account.response, before_celsius)
             self.possible.wall_celsius = account.body.wall_celsius
             self._trusted_celsius = self._lowest_celsius = before_celsius
-            self._fan_was_on = second.fan_on
+            # Just after the fan changes, only the loss without it is known.
+            self._fan_was_on = second.fan_on and not account.upset
+            self._loss_before_per_s = account.loss_per_s
+            if account.upset:
+                self._loss_before_per_s = min(account.loss_per_s, account.usual_loss_per_s)
         self.alert |= self._lacking_celsius > second.moved_celsius + t.ALERT_SHARE * rise
 
     def _follow(self, second: Second, account: HeatAccount, possible: Body) -> None:
@@ -128,7 +143,7 @@ class MissingHeat:
         self._slope_per_s = follow(self._slope_per_s, rise / dt_s, dt_s, _SLOPE_MEMORY_S)
         self._expected_celsius += account.expected_celsius
         self._alert_s += dt_s * self.alert
-        if second.wants_heat or self.steep(account) or self._idle_share > t.OUT_SHARE:
+        if not self._idle(account) or self.steep(account) or self._idle_share > t.OUT_SHARE:
             self._idle_share = max(self.missing_share, 0.0)
         elif account.slope_per_s < 0.0:
             # Idle and cooling gently, the oven is no hotter and no cooler than its reading proves.
@@ -144,12 +159,21 @@ class MissingHeat:
         self._lacking_celsius = min(self._lacking_celsius, gap)
 
     def _time_fall(self, second: Second, account: HeatAccount) -> None:
-        gentle = second.moved_celsius / 2.0 + _airing_per_s(second, account) * second.dt_s
+        gentle = second.moved_celsius / 2.0 + self._airing_per_s(second, account) * second.dt_s
         steep = second.rise_celsius < min(account.expected_celsius, 0.0) - gentle
         new_low = self.possible is None or second.celsius < self._lowest_celsius
         if not self.steep(account):
             self._fell_from_celsius = second.celsius - second.rise_celsius
         self._since_fall_s = 0.0 if steep and new_low else self._since_fall_s + second.dt_s
+
+    def _idle(self, account: HeatAccount) -> bool:
+        """Whether the heat stopped too long ago for a slip from before to be still showing."""
+        return self._unwanted_s > t.SUDDEN_LAGS * account.response.lag_s
+
+    def _airing_per_s(self, second: Second, account: HeatAccount) -> float:
+        """People cool an idle oven on purpose, though not as fast as a probe slips."""
+        share_per_s = min(t.AIRING_SHARE_PER_LAG / account.response.lag_s, t.AIRING_SHARE_PER_S)
+        return share_per_s * account.rise_celsius(second.celsius) if self._idle(account) else 0.0
 
     def steep(self, account: HeatAccount) -> bool:
         return self._since_fall_s < account.memory_s
@@ -166,8 +190,11 @@ class MissingHeat:
         self.sudden |= (
             lately and fall > t.SUDDEN_SHARE * rise and self.missing_share > t.DOUBT_SHARE
         )
-        heated = second.power > max(account.holding_power / 2.0, 0.0)  # else it is plain cooling
-        if deep and (self.steep(account) or heated) and self.missing_share > t.DOUBT_SHARE:
+        heated = second.power > max(account.holding_power / 2.0, 0.0)
+        unexplained = heated or self.steep(account) or (lately and not self._idle(account))
+        if deep and unexplained and self.missing_share > t.DOUBT_SHARE:
+            if lately and not self.doubting:  # the fall itself may have been learnt as a loss
+                account.loss_per_s = min(account.loss_per_s, self._loss_before_per_s)
             most = 1.0 if self.steep(account) else t.OUT_SHARE  # no probe falls out slowly
             self.fallen_share = max(self.fallen_share, min(self.missing_share, most))
 
@@ -218,11 +245,3 @@ class MissingHeat:
         self.possible, self.alert, self.sudden = None, False, False
         self._lacking_celsius = self.fallen_share = self.missing_share = 0.0
         self._idle_share = self._alert_s = self._slope_per_s = 0.0
-
-
-def _airing_per_s(second: Second, account: HeatAccount) -> float:
-    """People cool an idle oven on purpose, though not as fast as a probe slips."""
-    if second.wants_heat:
-        return 0.0
-    share_per_s = min(t.AIRING_SHARE_PER_LAG / account.response.lag_s, t.AIRING_SHARE_PER_S)
-    return share_per_s * account.rise_celsius(second.celsius)

@@ -14,9 +14,10 @@ from ovend.safety.no_answer import NoAnswer
 from ovend.safety.one_second_average import Second, follow
 from ovend.safety.progress import Progress, Stall
 from ovend.safety.response import FirstResponse, Response
-from ovend.safety.suspicion import Suspicion
+from ovend.safety.suspicion import Stillness, Suspicion
 
 _USUAL_ROOM_CELSIUS = 22.0
+_SAME_CELSIUS = 1e-3
 _QUICK_OVEN = Response(1.0, 5.0, 15.0, 5.0)
 
 
@@ -27,7 +28,8 @@ class Monitors:
         self.account: HeatAccount | None = None
         self._blind_account: HeatAccount | None = None
         self._response, self._saved_doubt = saved.response, saved.doubt
-        self._offered: Response | None = None
+        self._stillness = saved.stillness
+        self._since_rise_s = 0.0
         self._first_response = FirstResponse()
         self._progress, self._stall, self._lasting = Progress(), Stall(), LastingDoubt()
         self._room_celsius, self._begun = _USUAL_ROOM_CELSIUS, False
@@ -42,10 +44,18 @@ class Monitors:
         missing = self.missing.missing_share / t.DOUBT_SHARE if self.missing.alert else 0.0
         return max(missing, self.extra.ratio, self.frozen.ratio, self.no_answer.ratio)
 
+    @property
+    def may_be_rising(self) -> bool:
+        """Also just after a start, when that cannot be seen yet."""
+        return self.extra.rising or self._since_rise_s < t.RISING_S
+
     def to_save(self) -> Suspicion:
-        doubt = self.missing.to_save(self.account) if self.account else self._saved_doubt
-        differs = self._response != self._offered and self._offered is not None
-        return Suspicion(self._response if doubt or differs else None, doubt)
+        account, still, doubt = self.account, self._stillness, self._saved_doubt
+        if account:
+            doubt = self.missing.to_save(account.body.celsius, account)
+        rough = self._response is self._first_response.response
+        response = None if rough and not doubt else self._response
+        return Suspicion(response, doubt, still if still and still.heat_s else None)
 
     def check(self, second: Second, offered: Response | None, settings: Settings) -> list[Fault]:
         missing = self.missing
@@ -53,7 +63,10 @@ class Monitors:
             # An oven that is still cooling is not the room, so a warmer room is believed slowly.
             slow = follow(self._room_celsius, second.celsius, second.dt_s, t.REST_S)
             self._room_celsius = min(second.celsius, slow) if self._begun else second.celsius
+        self._count_stillness(second)
         self._begun = True
+        rose = self._progress.made(second)
+        self._since_rise_s = 0.0 if rose else self._since_rise_s + second.dt_s
         self._choose_response(second, offered)
         account = self._keep_account(second, self._response) if self._response else None
         cold = second.celsius < self._room_celsius + t.COLD_CELSIUS
@@ -68,7 +81,9 @@ class Monitors:
             )
             if missing.doubting:
                 account.fade(second.dt_s)
-            elif not self.extra.concern:
+            elif self.extra.concern:
+                account.note_other_heat()
+            else:
                 account.learn(second, missing.alert)
         else:
             found.append(self.extra.check(second, self._keep_blind_account(second), -math.inf))
@@ -81,16 +96,35 @@ class Monitors:
         return faults
 
     def _choose_response(self, second: Second, offered: Response | None) -> None:
-        """A new model could blind the guard, so it waits until the probe is seen to be alive."""
-        self._offered = offered
-        alive = self._progress.made(second) and second.wants_heat
+        """A new model could blind the guard, so it waits until the probe is seen to be alive.
+
+        One that was only typed in waits until the oven is cold, unless it can only sharpen a guess.
+        """
+        alive = self._since_rise_s == 0.0 and second.wants_heat
         cold = not second.running and second.celsius < t.WARMEST_ROOM_CELSIUS
         if offered is None:
             self._first_response.add(second)
             offered = self._first_response.response or self._response
-        rough = self._response is None or self._response is self._first_response.response
-        if not (self.missing.alert or self._saved_doubt) and (alive or cold or rough):
+        old = self._response
+        if self.missing.alert or self._saved_doubt or offered is None:
+            return
+        rough = old is None or old is self._first_response.response
+        sound = offered.fitted or (old and not old.fitted and offered.sharper_than(old))
+        if rough or cold or (alive and sound):
             self._response = offered
+
+    def _count_stillness(self, second: Second) -> None:
+        """Restarts must not let a frozen reading be given its first heat again and again."""
+        still = self._stillness
+        if not self._begun and still and abs(still.celsius - second.celsius) < _SAME_CELSIUS:
+            rate = self._response.rate_celsius_per_s if self._response else 0.0
+            self.frozen, self.no_answer = Frozen(still.heat_s * rate), NoAnswer(still.heat_s)
+        elif not self._begun:
+            still = Stillness(second.celsius, 0.0)
+        if still and second.unchanged:
+            self._stillness = Stillness(still.celsius, still.heat_s + second.power * second.dt_s)
+        else:
+            self._stillness = None
 
     def _keep_account(self, second: Second, response: Response) -> HeatAccount:
         if self.account is None:

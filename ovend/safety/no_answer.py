@@ -43,10 +43,10 @@ class _Silence:
 
 
 class NoAnswer:
-    def __init__(self) -> None:
+    def __init__(self, unanswered_s: float = 0.0) -> None:
         self.concern: Concern | None = None
         self.ratio = 0.0
-        self._backstop, self._progress = Backstop(), Progress()
+        self._backstop, self._progress = Backstop(unanswered_s), Progress()
         self._silence: _Silence | None = None
         self._question: _Question | None = None
         self._slope_per_s = self._behind_celsius = 0.0

@@ -57,6 +57,9 @@ class Response:
             model.fitted,
         )
 
+    def sharper_than(self, other: "Response") -> bool:
+        return self.rate_celsius_per_s >= other.rate_celsius_per_s and self.lag_s <= other.lag_s
+
     def usual_loss_celsius_per_s(self, celsius: float, room_celsius: float) -> float:
         """Return what the model expects, on the low side."""
         if not self.fitted and not self.loss_per_s:  # it has no idea
@@ -85,9 +88,16 @@ class Element:
     """Turns the power that is commanded into the power that the probe feels."""
 
     def __init__(self, response: Response, power: float = 0.0) -> None:
-        self.arriving = self._glowing = power
+        self.arriving = self._glowing = self._sent = power
         self._response = response
         self._transit = Transit(response.delay_s, power)
+
+    @property
+    def stored_s(self) -> float:
+        """The heat that is still on its way, in seconds of full power."""
+        response = self._response
+        sent_s = self._sent * response.delay_s + self._glowing * response.element_lag_s
+        return sent_s + self.arriving * response.probe_lag_s
 
     def use(self, response: Response) -> None:
         self._response = response
@@ -95,6 +105,7 @@ class Element:
 
     def pass_on(self, power: float, dt_s: float) -> float:
         response, delayed = self._response, self._transit.pass_on(power, dt_s)
+        self._sent = power
         self._glowing = follow(self._glowing, delayed, dt_s, response.element_lag_s)
         self.arriving = follow(self.arriving, self._glowing, dt_s, response.probe_lag_s)
         return self.arriving

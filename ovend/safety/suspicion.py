@@ -20,6 +20,15 @@ class Doubt:
 
 
 @dataclass(frozen=True)
+class Stillness:
+    """Heat has been given, and the reading has not changed once since ovend started."""
+
+    celsius: float
+    heat_s: float  # of full power
+
+
+@dataclass(frozen=True)
 class Suspicion:
-    response: Response | None = None  # the one in use, if the model might not give it
+    response: Response | None = None  # the one in use, which a new model does not replace at once
     doubt: Doubt | None = None
+    stillness: Stillness | None = None

@@ -14,6 +14,7 @@ VOTING_READS = 5  # most of them must agree, so that a spike or two decide nothi
 JUMP_CELSIUS = 9.0  # between two reads, more than noise and a bare bead's speed together
 JUMP_SHARE_PER_S = 0.05  # of the reading, on top: a hot probe moves faster
 REVERSED_CELSIUS = -35.0  # colder than any workshop
+RISING_S = 15.0  # a stuck switch raises most ovens in this, so RESET waits for it
 REST_S = 900.0  # a shorter break does not restart a time limit
 
 # What counts as a change
