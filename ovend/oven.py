@@ -269,7 +269,8 @@ class Oven:
     def _finish(self, activity: Activity) -> None:
         parts, outcome = self._parts, activity.outcome or "failed"
         if isinstance(activity, TuningRun) and (found := activity.experiment.result):
-            if parts.guard.doubting:
+            # A slip during the run would have spoilt the fit, but one before it fits well.
+            if activity.began_in_doubt and parts.guard.doubting:
                 parts.runs.end("failed", _TUNED_IN_DOUBT)
                 return
             fan_on = parts.fan.mode == "on"

@@ -102,6 +102,7 @@ class TuningRun(Activity):
     ) -> None:
         super().__init__(name)
         self.experiment = experiment
+        self.began_in_doubt = False
         self._limit_celsius = limit_celsius
         self._time_limit_s = time_limit_s
 

@@ -9,7 +9,7 @@ from ovend.control.law import Tuning
 from ovend.control.power_cap import PowerCap
 from ovend.control.thermal import ThermalModel
 from ovend.core import models
-from ovend.core.activities import Activity, Heating
+from ovend.core.activities import Activity, Heating, TuningRun
 from ovend.core.controller import Controller
 from ovend.core.fan import FanPolicy
 from ovend.core.memory import Memory
@@ -70,6 +70,8 @@ class Parts:
     def begin(self, activity: Activity) -> None:
         if self.runs.activity is None:
             self.controller.release(bumpless=False)
+        if isinstance(activity, TuningRun):
+            activity.began_in_doubt = self.guard.doubting
         self.runs.begin(activity)
 
     def latch(self, fault: Fault) -> None:

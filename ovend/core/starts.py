@@ -1,6 +1,7 @@
 """The commands that start a run: what is checked first, and the activity that each makes."""
 
 from ovend import commands
+from ovend.config.loader import Config
 from ovend.core.activities import (
     ASSUMED_ROOM_CELSIUS,
     Activity,
@@ -35,7 +36,7 @@ def prepare(parts: Parts, command: commands.Command) -> tuple[Activity, str]:
         case commands.Tune(celsius):
             limit = setpoint if celsius is None else checked_target(parts, celsius)
             _require_room_to_tune(parts, limit)
-            experiment = FullTune(limit, parts.fit_runner, config.control)
+            experiment = FullTune(limit, parts.fit_runner, config.control, _window_s(config))
             activity = TuningRun("full", experiment, limit, config.tuning.time_limit_s)
             return activity, f"Tuning, up to {limit:g} °C."
         case commands.TuneQuick():
@@ -111,6 +112,11 @@ def require_free(parts: Parts) -> None:
         raise CommandError("Tuning is in progress. Wait for it, or send OFF first.")
     if parts.mode == "profile":
         raise CommandError("A profile is running. Wait for it, or send OFF first.")
+
+
+def _window_s(config: Config) -> float:
+    firing = getattr(config.helper, "firing", None)  # the simulator has none
+    return firing.window_s if firing and firing.mode == "window" else 0.0
 
 
 def _require_model(parts: Parts) -> None:

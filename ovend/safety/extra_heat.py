@@ -50,18 +50,25 @@ class ExtraHeat:
         self._stops = 0
         self._calm_s = self._extra_celsius = self._slope_per_s = 0.0
         self._expected_per_s: float | None = None
-        self._peak_celsius = self._base_celsius = 0.0
+        self._peak_celsius = self._base_celsius = self._powered_celsius = 0.0
+        self._rebound_celsius = 0.0
 
     @property
     def rising(self) -> bool:
         """Whether the oven may still be getting hotter with the contactor open."""
         return self._trial is not None and not self._trial.closed
 
-    def check(self, second: Second, account: HeatAccount, possible_celsius: float) -> Fault | None:
+    def check(self, second: Second, account: HeatAccount, fell_from_celsius: float) -> Fault | None:
         if self._expected_per_s is None:
             self._peak_celsius = self._base_celsius = second.celsius
+        if second.wants_heat or not second.running:
+            self._powered_celsius = second.celsius
+        fading_s = t.TRIAL_MEMORY_LAGS * account.memory_s
+        self._rebound_celsius = max(
+            follow(self._rebound_celsius, 0.0, second.dt_s, fading_s), fell_from_celsius
+        )
         faded = follow(self._peak_celsius, second.celsius, second.dt_s, t.PEAK_MEMORY_S)
-        self._peak_celsius = max(second.celsius, possible_celsius, faded)
+        self._peak_celsius = max(second.celsius, fell_from_celsius, faded)
         slope_per_s, quick_s = second.rise_celsius / second.dt_s, t.QUICK_LAGS * account.memory_s
         self._slope_per_s = follow(self._slope_per_s, slope_per_s, second.dt_s, quick_s)
         self.ratio = self._weigh(second, account)
@@ -99,13 +106,24 @@ class ExtraHeat:
             self._extra_celsius = 0.0
             self._base_celsius = self._base_celsius if self._trial else self._peak_celsius
         # Hot walls can lift the air back to where it was, and a law may take it to its target.
-        usual_celsius = second.target_celsius or self._base_celsius
+        usual_celsius = max(second.target_celsius or self._base_celsius, self._rebound_celsius)
         extra_celsius = max(min(self._extra_celsius, second.celsius - usual_celsius), 0.0)
         least_celsius = second.moved_celsius
         if not self._stops:
             least_celsius += t.EXTRA_CELSIUS[response.fitted]
             least_celsius += t.EXTRA_SHARE * account.rise_celsius(second.celsius)
-        return extra_celsius / least_celsius
+        return max(extra_celsius / least_celsius, self._runaway(second))
+
+    def _runaway(self, second: Second) -> float:
+        """Whatever the model allows, a new high with no power, far past the target, is tried."""
+        target = second.target_celsius
+        if target is None or second.power > t.IDLE_POWER or second.celsius < self._peak_celsius:
+            return 0.0
+        from_celsius = max(target, self._powered_celsius)
+        way_celsius = max(second.max_celsius - from_celsius, t.ASK_CELSIUS)
+        return (second.celsius - from_celsius) / (
+            t.EARLY_WAY_SHARE * way_celsius + second.moved_celsius
+        )
 
     def _watch_open(self, second: Second, account: HeatAccount, trial: _Trial) -> Fault | None:
         celsius, patience_s = second.celsius, t.TRIAL_LAGS * account.memory_s

@@ -51,7 +51,7 @@ class LastingDoubt:
         if self._held_s < patience_s + t.COOLING_LAGS * account.memory_s:
             return None
         held_s, self._held_s, self._tested = self._held_s, 0.0, False
-        if share < (t.LATCH_SHARE if missing.sudden else t.OUT_SHARE):
+        if min(share, missing.sudden_share) < t.LATCH_SHARE and share < t.OUT_SHARE:
             return None
         return Fault(
             "unexplained_fall",

@@ -27,7 +27,8 @@ class MissingHeat:
         self.fallen_share = self.missing_share = 0.0  # as in `Doubt`
         self.ceiling = 1.0
         self.concern: Concern | None = None
-        self.sudden = self._fan_was_on = False
+        self.sudden_share = self._share_before = self._share_regained = 0.0
+        self._fan_was_on = False
         self._lacking_celsius = 0.0  # beyond the tolerance
         self._trusted_celsius = self._lowest_celsius = self._fell_from_celsius = 0.0
         self._since_fall_s = math.inf
@@ -37,6 +38,13 @@ class MissingHeat:
     @property
     def doubting(self) -> bool:
         return self.fallen_share > 0.0
+
+    @property
+    def fell_from_celsius(self) -> float:
+        """The air may spring back to this when a door shuts."""
+        if self.possible is None or not self.alert:
+            return -math.inf
+        return min(self._trusted_celsius, self.possible.celsius)
 
     @property
     def fan_on(self) -> bool | None:
@@ -89,7 +97,7 @@ class MissingHeat:
             float(f"{account.loss_per_s if self.doubting else self._loss_before_per_s:.3g}"),
             round(self.fallen_share, 2),
             1.0 if falling else math.ceil(100.0 * share) / 100.0,
-            self.sudden,
+            round(self.sudden_share, 2),
             self._fan_was_on,
         )
 
@@ -107,10 +115,11 @@ class MissingHeat:
         self.possible, self.alert = Body(account.response, max(possible_celsius, celsius)), True
         self._lacking_celsius = self.possible.celsius - celsius
         self.missing_share = self._lacking_celsius / account.rise_celsius(self.possible.celsius)
-        self.fallen_share, self.sudden = doubt.fallen_share, doubt.sudden
+        self.fallen_share, self.sudden_share = doubt.fallen_share, doubt.sudden_share
         self._idle_share, self._fan_was_on = self.missing_share, doubt.fan_on
         if doubt.missing_share == 1.0 and self.missing_share > t.DOUBT_SHARE:
-            self.fallen_share, self.sudden = max(self.fallen_share, self.missing_share), True
+            self.fallen_share = self.sudden_share = max(self.fallen_share, self.missing_share)
+        self._share_regained = t.CLEARED_SHARE * self.sudden_share
         self._trusted_celsius, self._lowest_celsius = doubt.trusted_celsius, celsius
 
     def _add_up(self, second: Second, account: HeatAccount) -> None:
@@ -164,6 +173,10 @@ class MissingHeat:
         new_low = self.possible is None or second.celsius < self._lowest_celsius
         if not self.steep(account):
             self._fell_from_celsius = second.celsius - second.rise_celsius
+            if self.missing_share < self._share_regained:
+                self.sudden_share = 0.0
+            if not self.sudden_share:
+                self._share_before = self.missing_share
         self._since_fall_s = 0.0 if steep and new_low else self._since_fall_s + second.dt_s
 
     def _idle(self, account: HeatAccount) -> bool:
@@ -185,11 +198,9 @@ class MissingHeat:
         self._lowest_celsius, self._expected_celsius = second.celsius, 0.0
         fall = self._trusted_celsius - second.celsius
         deep = fall > max(t.FALL_SHARE * account.rise_celsius(self._trusted_celsius), t.ASK_CELSIUS)
-        rise = account.rise_celsius(self._trusted_celsius)
         lately = self._alert_s < t.SUDDEN_LAGS * account.memory_s or self.steep(account)
-        self.sudden |= (
-            lately and fall > t.SUDDEN_SHARE * rise and self.missing_share > t.DOUBT_SHARE
-        )
+        if lately:
+            self._note_sudden_fall(second, account)
         heated = second.power > max(account.holding_power / 2.0, 0.0)
         unexplained = heated or self.steep(account) or (lately and not self._idle(account))
         if deep and unexplained and self.missing_share > t.DOUBT_SHARE:
@@ -197,6 +208,14 @@ class MissingHeat:
                 account.loss_per_s = min(account.loss_per_s, self._loss_before_per_s)
             most = 1.0 if self.steep(account) else t.OUT_SHARE  # no probe falls out slowly
             self.fallen_share = max(self.fallen_share, min(self.missing_share, most))
+
+    def _note_sudden_fall(self, second: Second, account: HeatAccount) -> None:
+        first = self._alert_s < t.SUDDEN_LAGS * account.memory_s
+        from_celsius = self._trusted_celsius if first else self._fell_from_celsius
+        share = (from_celsius - second.celsius) / account.rise_celsius(from_celsius)
+        if share > max(self.sudden_share, t.FALL_SHARE):
+            self.sudden_share = share
+            self._share_regained = (self._share_before + self.missing_share) / 2.0
 
     def _loss(self, account: HeatAccount, possible: Body) -> float:
         """Err on the low side: real losses grow faster than the rise, and so fall faster too."""
@@ -242,6 +261,7 @@ class MissingHeat:
             )
 
     def _trust(self) -> None:
-        self.possible, self.alert, self.sudden = None, False, False
+        self.possible, self.alert = None, False
+        self.sudden_share = self._share_before = 0.0
         self._lacking_celsius = self.fallen_share = self.missing_share = 0.0
         self._idle_share = self._alert_s = self._slope_per_s = 0.0

@@ -73,9 +73,8 @@ class Monitors:
         found = [self.no_answer.check(second, cold, account, settings.safety)]
         if account:
             found += [missing.check(second, account), self.frozen.check(second, account)]
-            possible_celsius = missing.possible.celsius if missing.possible else -math.inf
             if offered or not self._first_response.coasting:
-                found.append(self.extra.check(second, account, possible_celsius))
+                found.append(self.extra.check(second, account, missing.fell_from_celsius))
             found.append(
                 self._lasting.check(second, account, missing, settings.safety.door_grace_s)
             )

@@ -51,7 +51,7 @@ class NoAnswer:
         self._question: _Question | None = None
         self._slope_per_s = self._behind_celsius = 0.0
         self._answered_power = 0.0  # this much has been seen to do no more than hold the oven
-        self._asks, self._first_asked_celsius = 0, 0.0
+        self._asks, self._since_cut_s = 0, 0.0
 
     def check(
         self, second: Second, cold: bool, account: HeatAccount | None, settings: Safety
@@ -60,10 +60,14 @@ class NoAnswer:
         self._slope_per_s = follow(
             self._slope_per_s, second.rise_celsius / dt_s, dt_s, _SLOPE_MEMORY_S
         )
+        lag_s = account.response.lag_s if account else 0.0
+        self._since_cut_s = 0.0 if self._question else self._since_cut_s + dt_s
         if self._progress.made(second) or second.boiling:
+            if self._since_cut_s > t.COASTING_PATIENCE * lag_s:  # the power raised it, not the cut
+                self._asks = 0
             self._backstop.rose(most_s)
             self._silence = self._question = self.concern = None
-        if second.celsius > self._first_asked_celsius or (second.wants_heat and not second.short):
+        if second.wants_heat and not second.short:
             self._asks = 0
         self._backstop.add(second)
         silence = self._silence = self._silence or _Silence(second.celsius)
@@ -77,12 +81,11 @@ class NoAnswer:
             return None
         proven = account is None or by_model < 1.0 or _known(account, second)
         cold &= waited or not silence.was_warm  # a door can bring the air down to the room's
-        lag_s = account.response.lag_s if account else 0.0
         shown = silence.heating_s > silence.asked_s + t.TRIAL_LAGS * lag_s
         if (cold and proven) or (silence.asked and waited and shown) or self._asks >= t.MOST_ASKS:
             return self._fault(second, account, silence)
         if not silence.asked:
-            self._ask(second, silence)
+            self._ask(second)
         return None
 
     def _weigh(
@@ -130,9 +133,7 @@ class NoAnswer:
             / (1.0 if _known(account, second) else t.GUESSED_PATIENCE)
         )
 
-    def _ask(self, second: Second, silence: _Silence) -> None:
-        if not self._asks:
-            self._first_asked_celsius = silence.from_celsius + second.moved_celsius
+    def _ask(self, second: Second) -> None:
         self._asks += 1
         power = max(self._backstop.mean_power, second.power / 2.0)
         self._question = _Question(power, self._progress.celsius, min(self._slope_per_s, 0.0))

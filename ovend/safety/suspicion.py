@@ -15,7 +15,9 @@ class Doubt:
     loss_per_s: float  # as measured before the doubt began
     fallen_share: float  # of the rise, missing at the bottom of the fall; 0 with no real fall
     missing_share: float  # of the rise, missing now; 1 while the fall may not be over
-    sudden: bool  # as a slip is, and no change in the loss could be
+    sudden_share: (
+        float  # of the rise, lost by the reading as fast as a slip would, and not regained
+    )
     fan_on: bool  # when the loss was measured
 
 

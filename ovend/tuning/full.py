@@ -30,12 +30,16 @@ _STAY_SHARE = 0.14  # of the run so far, if that is longer: slow losses take tim
 _LONGEST_CLIMB_S = 4 * 3600.0  # into the run, which leaves time to finish within the default limit
 _STALLED = 0.04  # of the rise so far, in the last quarter of the time
 _POOR_FIT = 0.02  # RMS error, over the span of temperature
+_RIPPLE = 0.05  # RMS, of what full power gains in a relay's window: no model has it
 _GOOD_FIT = 0.005
 
 
 class FullTune(Experiment):
-    def __init__(self, limit_celsius: float, runner: FitRunner, control: Control) -> None:
+    def __init__(
+        self, limit_celsius: float, runner: FitRunner, control: Control, window_s: float = 0.0
+    ) -> None:
         super().__init__()
+        self._window_s = window_s
         self._limit_celsius, self._runner = limit_celsius, runner
         self._trace = Trace()
         self._first = FirstBurst(self._trace, limit_celsius)
@@ -117,6 +121,7 @@ class FullTune(Experiment):
             raise TuningError(f"the fit failed: {str(error) or type(error).__name__}") from error
         # A draft is judged too, though less strictly: the oven is about to be driven by it.
         allowed = _POOR_FIT * (1.0 if final else 3.0) * fit.span_celsius
+        allowed += _RIPPLE * fit.model.rate_celsius_per_s * self._window_s
         if not fit.rmse_celsius <= allowed + 2.0 * fit.expected_rmse_celsius:
             raise TuningError(
                 f"the model fits poorly: it misses the record by {fit.rmse_celsius:.1f} °C RMS, "

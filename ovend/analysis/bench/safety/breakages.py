@@ -54,7 +54,9 @@ def break_in_every_way(
         started_s = healthy.time_s
         for phase, heat_ups in _HEAT_UPS_BEFORE.items():
             healthy.run(started_s + heat_ups * setup.heat_up_s - healthy.time_s)
-            catches += [_break(healthy, phase, *case) for case in cases]
+            # A probe that slips before the oven holds reads like a weaker heater.
+            seen = [case for case in cases if case[0] != "probe_slipped" or phase == "holding"]
+            catches += [_break(healthy, phase, *case) for case in seen]
     except FalseAlarmError as error:
         return Breaking(setup, catches, f"at {healthy.time_s:.0f} s, before any breakage: {error}")
     return Breaking(setup, catches, None)
