@@ -1,0 +1,302 @@
+import math
+
+import pytest
+from pytest import approx
+
+from ovend.safety import thresholds as t
+from ovend.safety.extra_heat import ExtraHeat
+from tests.support.guard_seconds import (
+    DT,
+    HOT,
+    LAG,
+    MAX,
+    RATE,
+    ROOM,
+    account,
+    assert_tells,
+    second,
+    seconds_until,
+)
+
+MOVE = t.MOVED_CELSIUS
+PATIENCE = t.TRIAL_LAGS * LAG
+DRIFT = t.ROOM_DRIFT_CELSIUS_PER_S * DT
+MEMORY = t.TRIAL_MEMORY_LAGS * LAG
+
+
+def least(celsius, fitted=True):
+    return MOVE + t.EXTRA_CELSIUS[fitted] + t.EXTRA_SHARE * (celsius - ROOM)
+
+
+class Bench(ExtraHeat):
+    """No rise is expected, and the reading goes wherever it is sent."""
+
+    def __init__(self, calm=True, **changes):
+        super().__init__()
+        self.books, self.celsius = account(**changes), HOT
+        if calm:
+            self.wait(1e7)
+
+    def move(self, rise, fell_from=-math.inf, **fields):
+        self.celsius += rise
+        self.fault = self.check(second(self.celsius, rise, **fields), self.books, fell_from)
+        return self
+
+    def wait(self, seconds, **fields):
+        return self.move(0.0, dt_s=seconds, **fields)
+
+    def opened(self):
+        self.move(3 * MOVE, target_celsius=self.celsius)
+        assert self.state == "open"
+        return self
+
+    def stopped(self, times):
+        """The rise turns each time that the contactor opens."""
+        for _ in range(times):
+            self.opened().move(-3 * MOVE)
+        return self
+
+    @property
+    def state(self):
+        if self.concern is None:
+            return "free"
+        assert (self.concern.name, self.concern.ceiling) == ("extra_heat", 0.0)
+        return "open" if self.concern.opens_contactor else "held"
+
+    def until(self, state, slope=0.0, dt_s=0.5, **fields):
+        def step():
+            return self.move(slope * dt_s, dt_s=dt_s, **fields).state == state
+
+        return seconds_until(step, 100, dt_s)[0]
+
+    def openings_to_latch(self):
+        return next(count for count in range(1, 10) if self.stopped(1).fault)
+
+
+def test_it_starts_with_nothing_to_tell():
+    extra = ExtraHeat()
+    assert (extra.concern, extra.ratio, extra.rising) == (None, 0.0, False)
+
+
+@pytest.mark.parametrize("fitted", [True, False])
+@pytest.mark.parametrize("share", [0.97, 1.03])
+def test_a_rise_that_no_power_explains_opens_the_contactor(fitted, share):
+    rise = share * least(HOT, fitted)
+    bench = Bench(fitted=fitted).move(rise / 2 + DRIFT).move(rise / 2 + DRIFT)
+    assert bench.ratio == approx(rise / least(bench.celsius, fitted), rel=0.001)
+    assert (bench.state, bench.rising) == (("open", True) if share > 1 else ("free", False))
+
+
+def test_an_empty_oven_may_climb_faster_than_its_model():
+    bench = Bench()
+    bench.books.expected_celsius = 0.6
+    bench.move(0.6 * t.LIGHTEST_OVEN_GAIN + DRIFT + 1.0)
+    assert bench.ratio == approx(1.0 / least(bench.celsius))
+
+
+@pytest.mark.parametrize("fitted", [True, False])
+def test_at_the_start_the_heater_may_have_been_full_on(fitted):
+    coasting_s = t.COASTING_LAGS[fitted] * LAG
+    allowed = t.LIGHTEST_OVEN_GAIN * RATE * DT * coasting_s / (coasting_s + DT)
+    bench = Bench(calm=False, fitted=fitted).wait(1e-6).move(allowed + DRIFT + 1.0)
+    assert bench.ratio == approx(1.0 / least(bench.celsius, fitted), rel=0.001)
+
+
+@pytest.mark.parametrize(("misfit", "allowed"), [(0.05, 0.05), (5.0, RATE / 4)])
+def test_an_unsettled_model_excuses_some_of_its_misfit(misfit, allowed):
+    settled, unsettled = Bench(), Bench()
+    unsettled.books.add(second(power=unsettled.books.holding_power))
+    for bench in (settled, unsettled):
+        bench.books.misfit_per_s = misfit
+        bench.move(1.0)
+    assert (settled.ratio - unsettled.ratio) * least(HOT + 1) == approx(allowed * DT)
+
+
+def test_a_rise_to_the_target_is_no_extra_heat():
+    assert Bench().move(10.0, target_celsius=HOT + 11).ratio == 0.0
+    assert Bench().move(10.0, target_celsius=HOT + 9).ratio == approx(1.0 / least(HOT + 10))
+
+
+def test_hot_walls_may_lift_the_air_back_to_where_it_lately_was():
+    assert Bench().move(-20.0).move(19.0).ratio == 0.0
+    assert Bench().move(-20.0).wait(t.PEAK_MEMORY_S).move(11.0).ratio == approx(
+        1.0 / least(HOT - 9), rel=0.03
+    )
+
+
+def test_a_reading_may_spring_back_to_where_it_fell_from():
+    assert Bench().wait(DT, fell_from=HOT + 20).move(19.0).ratio == 0.0
+
+
+@pytest.mark.parametrize(("ago_s", "state"), [(0.05 * MEMORY, "free"), (0.2 * MEMORY, "open")])
+def test_it_may_do_so_above_the_target_only_for_a_while(ago_s, state):
+    bench = Bench().wait(DT, fell_from=HOT + 20)
+    assert bench.move(10.0, dt_s=ago_s, target_celsius=HOT).state == state
+
+
+def runaway(rise, target=HOT, before=0.0, **fields):
+    """The ratio for a rise that the model would excuse."""
+    bench = Bench()
+    bench.books.expected_celsius = 1000.0
+    idle = {"wants_heat": False, "target_celsius": target}
+    return bench.move(before, **idle).move(rise - before, **idle | fields).ratio
+
+
+@pytest.mark.parametrize(("target", "start"), [(HOT + 10, HOT + 10), (HOT - 50, HOT)])
+def test_whatever_the_model_allows_a_new_high_far_past_the_target_is_tried(target, start):
+    far = t.EARLY_WAY_SHARE * (MAX - start) + MOVE
+    assert runaway(start - HOT + 1.1 * far, target) == approx(1.1)
+
+
+def test_near_the_limit_that_still_takes_a_few_degrees():
+    far = t.EARLY_WAY_SHARE * t.ASK_CELSIUS + MOVE
+    assert runaway(far / 2, max_celsius=HOT + 1) == approx(0.5)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"target": None}, {"power": 1.1 * t.IDLE_POWER}, {"before": 20.0}, {"running": False}],
+)
+def test_it_is_not_with_no_target_under_power_past_its_peak_or_while_off(changes):
+    assert runaway(10.0, **changes) == 0.0
+
+
+def test_the_user_is_told_of_the_trial_and_then_that_it_did_not_help():
+    bench = Bench().opened().move(MOVE, dt_s=PATIENCE - 0.5)
+    assert_tells(bench.concern, "extra_heat", "contactor is tried")
+    assert_tells(bench.move(MOVE, dt_s=1.0).concern, "extra_heat", "ready to unplug")
+
+
+def test_a_rise_that_stops_at_each_opening_and_starts_at_each_closing_is_a_stuck_switch():
+    bench = Bench()
+    for _ in range(2):
+        assert bench.openings_to_latch() == t.TRIALS
+        assert_tells(bench.fault, "heat_without_command", "stuck on", "has cut it off")
+        assert bench.state == "free"
+
+
+def test_an_oven_that_is_off_cannot_try_its_contactor():
+    bench = Bench()
+    for _ in range(2 * t.TRIALS):
+        assert bench.opened().move(-3 * MOVE, running=False).fault is None
+
+
+def test_the_contactor_closes_when_the_reading_has_turned():
+    bench = Bench().opened()
+    assert bench.move(-0.9 * MOVE).state == "open"
+    assert bench.move(-0.2 * MOVE).state == "free" and not bench.rising
+
+
+@pytest.mark.parametrize(("rise", "open_s"), [(0.45, PATIENCE - 5), (0.55, 2 * PATIENCE)])
+def test_it_closes_on_a_level_reading_too_but_later_if_the_oven_is_still_hotter(rise, open_s):
+    bench = Bench().opened().move(rise * MOVE, dt_s=5.0)
+    assert bench.until("free", running=rise > 0.5) == open_s
+
+
+def test_it_stays_open_until_the_oven_is_back_where_the_trial_began():
+    bench = Bench().opened().move(3 * MOVE).move(-2.9 * MOVE)
+    assert bench.state == "open" and bench.move(-0.2 * MOVE).state == "free"
+
+
+@pytest.mark.parametrize(("share", "counts"), [(0.9, False), (1.1, True)])
+def test_a_creep_that_only_levels_off_does_not_count_as_stopped(share, counts):
+    bench = Bench().stopped(t.TRIALS - 1)
+    slope = share * t.CREEP_SHARE * RATE
+    bench.until("open", slope)
+    bench.move(slope * 8, dt_s=8.0).wait(PATIENCE)
+    assert bool(bench.fault) == counts
+
+
+@pytest.mark.parametrize(("share", "counts"), [(0.95, True), (1.05, False)])
+def test_a_rise_that_ends_long_after_the_opening_was_not_ended_by_it(share, counts):
+    bench = Bench().stopped(t.TRIALS - 1).opened()
+    bench.move(MOVE, dt_s=share * t.COASTING_PATIENCE * PATIENCE).move(-3 * MOVE, dt_s=5.0)
+    assert bool(bench.fault) == counts
+    assert bench.move(-MOVE).wait(DT).openings_to_latch() == t.TRIALS
+
+
+@pytest.mark.parametrize(("rising_s", "held_s"), [(4.0, 4.0 + LAG / 2), (30.0, PATIENCE)])
+def test_after_the_second_stop_the_power_is_held_off_to_see_the_rise_return(rising_s, held_s):
+    bench = Bench().stopped(1).opened().move(MOVE, dt_s=rising_s).move(-4 * MOVE)
+    assert bench.state == "held" and not bench.rising
+    assert_tells(bench.concern, "extra_heat", "contactor is tried")
+    assert bench.until("free") == held_s
+
+
+@pytest.mark.parametrize(("rise", "state"), [(0.45, "free"), (0.55, "held")])
+def test_the_hold_lasts_while_the_reading_is_turning_up(rise, state):
+    bench = Bench().stopped(2).move(rise * MOVE).wait(3 * LAG)
+    assert bench.state == state
+    assert bench.wait(MEMORY / 2 - 3 * LAG - DT - 1).state == state
+    assert bench.wait(2).state == "free"
+
+
+def test_the_first_closing_holds_no_power_back():
+    assert Bench().stopped(1).move(0.8 * MOVE).state == "free"
+
+
+def test_it_opens_again_on_a_move_above_the_trough_that_passes_where_it_closed():
+    bench = Bench().stopped(1)
+    assert bench.move(-0.5 * MOVE).move(0.9 * MOVE).state == "free"
+    assert bench.move(0.2 * MOVE).state == "open"
+    bench = Bench().stopped(1)
+    assert bench.move(-5 * MOVE).move(4.9 * MOVE).state == "free"
+    assert bench.move(0.2 * MOVE).state == "open"
+
+
+@pytest.mark.parametrize(("share", "latches"), [(0.9, True), (1.1, False)])
+def test_a_rise_after_real_power_confirms_nothing(share, latches):
+    bench = Bench().stopped(t.TRIALS - 1).wait(DT, power=share * t.IDLE_POWER)
+    assert bench.openings_to_latch() == (1 if latches else 2)
+
+
+@pytest.mark.parametrize(("share", "cleared"), [(0.95, False), (1.05, True)])
+def test_long_cooling_with_the_contactor_closed_clears_the_switch(share, cleared):
+    bench = Bench().stopped(t.TRIALS - 1)
+    bench.move(-0.01, dt_s=share * t.COASTING_PATIENCE * LAG).wait(5.0)
+    assert bench.openings_to_latch() == (t.TRIALS if cleared else 1)
+
+
+@pytest.mark.parametrize(("share", "forgotten"), [(0.995, False), (1.005, True)])
+def test_after_a_stop_any_move_is_tried_until_a_long_calm_has_passed(share, forgotten):
+    bench = Bench().stopped(1).wait(DT, power=1.0)
+    bench.wait(share * MEMORY / 2).wait(share * MEMORY / 2).move(1.1 * MOVE, target_celsius=HOT)
+    assert (bench.state == "free") == forgotten
+
+
+def way_at_latch(slope, smoothed=None, after=0.0, **changes):
+    """How far to its limit an oven gets, that rises at `slope` whatever the contactor does."""
+    bench = Bench(**changes).opened().move(after)
+    bench.books.slope_per_s = slope if smoothed is None else smoothed
+    while not bench.move(slope * DT).fault and bench.celsius < MAX:
+        assert bench.state == "open"
+    gain = f"gained {bench.celsius - HOT:.0f} °C"
+    assert_tells(bench.fault, "heat_without_command", gain, "The triac or SSR", "unplug the oven")
+    return (bench.celsius - HOT) / (MAX - HOT)
+
+
+FASTEST = t.LIGHTEST_OVEN_GAIN * RATE
+
+
+@pytest.mark.parametrize(
+    ("changes", "early"),
+    [
+        ({"slope": RATE, "smoothed": 1.05 * t.HEATER_PACE_SHARE * RATE}, True),
+        ({"slope": RATE, "smoothed": 0.95 * t.HEATER_PACE_SHARE * RATE}, False),
+        ({"slope": 0.95 * FASTEST}, True),
+        ({"slope": 1.05 * FASTEST}, False),
+        ({"slope": 1.05 * t.STEADY_SHARE * 0.75, "after": 0.75 * DT}, True),
+        ({"slope": 0.95 * t.STEADY_SHARE * 0.75, "after": 0.75 * DT}, False),
+    ],
+)
+def test_a_rise_that_opening_does_not_stop_latches_early_only_if_like_a_heaters(changes, early):
+    way = t.EARLY_WAY_SHARE if early else t.LATE_WAY_SHARE
+    assert way <= way_at_latch(**changes) + 1e-3 < way + 0.025
+
+
+@pytest.mark.parametrize(("share", "latches"), [(0.9, False), (1.1, True)])
+def test_the_contactor_is_given_a_lag_to_show(share, latches):
+    bench = Bench().opened()
+    bench.books.slope_per_s = RATE
+    bench.move(RATE * share * LAG, dt_s=share * LAG, max_celsius=HOT + 20)
+    assert bool(bench.fault) == latches
