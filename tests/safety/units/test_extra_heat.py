@@ -264,9 +264,11 @@ def test_after_a_stop_any_move_is_tried_until_a_long_calm_has_passed(share, forg
     assert (bench.state == "free") == forgotten
 
 
-def way_at_latch(slope, smoothed=None, after=0.0, **changes):
+def way_at_latch(slope, smoothed=None, after=0.0):
     """How far to its limit an oven gets, that rises at `slope` whatever the contactor does."""
-    bench = Bench(**changes).opened().move(after)
+    bench = Bench().move(3 * MOVE, dt_s=30.0)
+    for _ in range(6):
+        bench.move(after * DT)
     bench.books.slope_per_s = slope if smoothed is None else smoothed
     while not bench.move(slope * DT).fault and bench.celsius < MAX:
         assert bench.state == "open"
@@ -275,18 +277,15 @@ def way_at_latch(slope, smoothed=None, after=0.0, **changes):
     return (bench.celsius - HOT) / (MAX - HOT)
 
 
-FASTEST = t.LIGHTEST_OVEN_GAIN * RATE
-
-
 @pytest.mark.parametrize(
     ("changes", "early"),
     [
         ({"slope": RATE, "smoothed": 1.05 * t.HEATER_PACE_SHARE * RATE}, True),
         ({"slope": RATE, "smoothed": 0.95 * t.HEATER_PACE_SHARE * RATE}, False),
-        ({"slope": 0.95 * FASTEST}, True),
-        ({"slope": 1.05 * FASTEST}, False),
-        ({"slope": 1.05 * t.STEADY_SHARE * 0.75, "after": 0.75 * DT}, True),
-        ({"slope": 0.95 * t.STEADY_SHARE * 0.75, "after": 0.75 * DT}, False),
+        ({"slope": 1.1 * RATE}, True),
+        ({"slope": 2.2 * RATE}, False),  # faster than the heater can be
+        ({"slope": 1.05 * t.STEADY_SHARE * RATE, "after": RATE}, True),
+        ({"slope": 0.95 * t.STEADY_SHARE * RATE, "after": RATE}, False),
     ],
 )
 def test_a_rise_that_opening_does_not_stop_latches_early_only_if_like_a_heaters(changes, early):
@@ -296,7 +295,13 @@ def test_a_rise_that_opening_does_not_stop_latches_early_only_if_like_a_heaters(
 
 @pytest.mark.parametrize(("share", "latches"), [(0.9, False), (1.1, True)])
 def test_the_contactor_is_given_a_lag_to_show(share, latches):
-    bench = Bench().opened()
+    bench = Bench().move(3 * MOVE, dt_s=30.0)
     bench.books.slope_per_s = RATE
     bench.move(RATE * share * LAG, dt_s=share * LAG, max_celsius=HOT + 20)
     assert bool(bench.fault) == latches
+
+
+def test_the_gain_is_counted_from_before_the_trial_whatever_is_expected_meanwhile():
+    bench = Bench().opened()
+    bench.books.expected_celsius = 100.0
+    assert "gained 93 °C" in bench.move(93.0 - 3 * MOVE).fault.message

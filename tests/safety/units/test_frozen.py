@@ -147,3 +147,17 @@ def test_a_rise_that_was_owed_before_a_restart_is_still_owed():
     frozen = Frozen(1.1 * t.FROZEN_CELSIUS)
     frozen.check(second(unchanged=True), account())
     assert frozen.concern and frozen.ratio == approx(1.1, rel=0.03)
+
+
+def test_what_is_owed_after_a_restart_adds_to_what_was_owed_before():
+    bench = Bench(0.6 * t.FROZEN_CELSIUS / DT)
+    bench.frozen = Frozen(0.6 * t.FROZEN_CELSIUS)
+    bench.still()
+    assert bench.frozen.concern
+
+
+def test_one_move_that_is_owed_is_enough_to_be_sure_of_a_lively_probe():
+    bench = Bench(1.1 * t.FROZEN_CELSIUS / DT, noise_celsius=NOISY)
+    bench.still()
+    bench.expected = 0.0
+    assert bench.still(t.LIVELY_STILL_S).name == "probe_frozen"

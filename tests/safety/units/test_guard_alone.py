@@ -211,3 +211,17 @@ def test_the_response_is_drawn_again_for_a_new_model_or_a_far_temperature():
     faster = ThermalModel(2 * RATE, 1.0, 2.0, 3.0, fitted=True)
     show(guard, 2.2 * span, model=faster, **heating)
     assert guard.suspicion.response == Response.of(faster, 2 * span)
+
+
+def test_a_reload_starts_afresh_with_a_probe_that_was_replaced():
+    guard = new(settings(extra_probes=PROBES[1:]))
+    guard.reconfigure(settings(extra_probes=PROBES[2:]))
+    (fault,) = show(guard, times=t.VOTING_READS, extras=(99,))
+    assert "The probe lid" in fault.message
+
+
+def test_another_fault_does_not_undo_the_proof_that_the_reading_changes():
+    guard = new()
+    show(guard, ROOM)
+    assert show(guard, ROOM + 0.25, dt_s=500.0, power=1.0)[0].name == "no_heat"
+    assert guard.why_not_reset(FROZEN) is None

@@ -138,7 +138,9 @@ def test_a_loss_that_shrinks_a_little_is_believed_quickly():
 
 
 def test_a_loss_that_vanishes_at_a_stroke_may_be_a_fire_and_is_hardly_believed():
-    assert loss_memory(held(), 0.0, 0.0) == approx(t.OTHER_HEAT_S, rel=0.02)
+    books = held()
+    assert loss_memory(books, 0.0, 0.0) == approx(t.OTHER_HEAT_S, rel=0.02)
+    assert books.loss_per_s > 0.9 * LOSS
 
 
 @pytest.mark.parametrize(("model_loss", "believed"), [(LOSS, False), (LOSS / 10, True)])
@@ -275,3 +277,15 @@ def test_for_a_while_after_other_heat_a_smaller_loss_is_hardly_believed(ago_s, b
     books.note_other_heat()
     run(books, ago_s, dt_s=50.0)
     assert (run(books, 150, 0.8 * HOLD).loss_per_s < 0.9 * LOSS) == believed
+
+
+def test_a_short_dip_in_the_power_hardly_moves_a_settled_loss():
+    assert run(held(), 2 * LAG, 0.8 * HOLD).loss_per_s > 0.94 * LOSS
+
+
+@pytest.mark.parametrize("scale", [0.5, 3.0])
+def test_a_new_model_on_alert_does_not_move_the_holding_power(scale):
+    books = held()
+    books.use(response(rate_celsius_per_s=scale * RATE, loss_per_s=scale * LOSS))
+    before = books.holding_power
+    assert run(books, 2 * LAG, alert=True).holding_power == approx(before, rel=0.002)

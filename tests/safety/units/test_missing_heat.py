@@ -274,7 +274,7 @@ def test_a_barely_warm_oven_may_fall_to_the_room(share):
 
 
 def test_a_probe_is_not_out_if_it_fell_in_two_goes_or_with_no_heat_wanted():
-    assert Bench().lose(0.8).wait(2 * LAG).lose(1.0).fault is None
+    assert Bench().lose(0.5).wait(2 * LAG).lose(0.9).fault is None
     bench = Bench().lose(1.0, wants_heat=False)
     assert bench.fault is None and bench.doubting
     assert bench.wait(LAG - 1).move(0.0) is None
@@ -506,3 +506,23 @@ def test_a_fall_that_a_restart_cut_short_is_judged_by_where_it_ended(saved, lost
     bench = restored(HOT - lost * RISE, missing_share=saved, fallen_share=0.0, sudden_share=0.0)
     assert bench.fallen_share == bench.sudden_share == approx(fallen)
     assert bench.wait(DT).alert
+
+
+def test_a_climb_clears_nothing_unless_the_fall_was_steep_and_the_reading_is_cold():
+    slid = Bench().lose(0.86).wait(2 * LAG).slide(0.95)
+    warm = restored(ROOM + 30, missing_share=1.0, fallen_share=0.95)
+    for bench in (slid, warm):
+        bench.move(2 * t.ASK_CELSIUS)
+        assert bench.doubting
+
+
+def test_no_more_than_the_whole_rise_can_have_fallen():
+    assert Bench().lose(1.1).fallen_share == 1.0
+
+
+def test_while_an_idle_oven_cools_only_its_reading_counts_and_not_the_model():
+    benches = idle(0.4), idle(0.4)
+    benches[0].books.element.arriving = 0.0
+    for bench in benches:
+        bench.move(-0.4, wants_heat=False)
+    assert benches[0].possible.celsius == approx(benches[1].possible.celsius)

@@ -318,3 +318,20 @@ def test_an_answer_restarts_that_count():
     assert not bench.concern
     bench.move(dt_s=1e5, power=0.0, wants_heat=False)
     assert wrong_way_round(bench) == t.MOST_ASKS
+
+
+def test_reaching_the_target_restarts_that_count():
+    bench = Bench(grace=600).asked().move(5.0, target_celsius=HOT + 5)
+    assert wrong_way_round(bench) == t.MOST_ASKS
+
+
+def test_a_warm_reading_that_never_changed_even_in_the_cut_is_frozen():
+    bench = Bench().asked(unchanged=True)
+    bench.until_change(unchanged=True)
+    assert bench.fault.name == "probe_frozen"
+
+
+def test_a_noisy_probe_must_fall_further_to_be_called_reversed():
+    bench = Bench(ROOM).move().move(-3 * MOVE)
+    bench.until_change(noise_celsius=MOVE / t.NOISES)
+    assert bench.fault.name == "no_heat"

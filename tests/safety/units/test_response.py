@@ -165,3 +165,10 @@ def test_the_heat_on_its_way_is_the_power_times_the_lags():
 )
 def test_a_sharper_response_is_neither_weaker_nor_later(rate, delay_s, sharper):
     assert Response(rate, delay_s, 0, 0).sharper_than(Response(1, 20, 0, 0)) == sharper
+
+
+def test_more_power_restarts_the_coasting():
+    first, nearly_s = sketched(), 2 * t.COASTING_LAGS[False] * 12.0 - 0.5
+    for each in (second(dt_s=nearly_s), second(power=0.5), second(dt_s=nearly_s)):
+        first.add(each)
+    assert first.coasting
