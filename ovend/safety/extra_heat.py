@@ -75,7 +75,8 @@ class ExtraHeat:
         fault, trial = None, self._trial
         if trial:
             trial.elapsed_s += second.dt_s
-            trial.steepest_per_s = max(trial.steepest_per_s, self._slope_per_s)
+            noise_per_s = t.NOISES / 2.0 * second.noise_celsius / (quick_s + second.dt_s)
+            trial.steepest_per_s = max(trial.steepest_per_s, self._slope_per_s - noise_per_s)
             trial.since_extreme_s += second.dt_s
             if trial.closed:
                 self._watch_closed(second, account, trial)
@@ -156,7 +157,7 @@ class ExtraHeat:
         # Something hot or burning lifts the air at once, and then levels off. A heater keeps on.
         brisk = account.slope_per_s > t.HEATER_PACE_SHARE * account.pace_celsius_per_s
         steady = self._slope_per_s > t.STEADY_SHARE * trial.steepest_per_s
-        too_fast = trial.steepest_per_s > t.LIGHTEST_OVEN_GAIN * response.rate_celsius_per_s
+        too_fast = trial.steepest_per_s > t.FASTEST_GAIN * response.rate_celsius_per_s
         unstopped = brisk and steady and not too_fast and trial.elapsed_s > response.lag_s
         if way < (t.EARLY_WAY_SHARE if unstopped else t.LATE_WAY_SHARE):
             return None

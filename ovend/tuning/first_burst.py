@@ -23,6 +23,8 @@ _EASED = 0.4
 _PATIENCE_S = 300.0  # from then on the power doubles, each time that this passes
 _FALLING_PATIENCE_S = 100.0
 _ENOUGH_CELSIUS, _ENOUGH_NOISES = 4.0, 12.0
+# A big heater's current shifts the reading by itself, at once. That is no sign of heat.
+_HUM_CELSIUS, _HUM_SHARE = 1.8, 0.01
 _NO_RESPONSE_S = 1200.0  # at the ceiling
 _COAST_SLOPES = 4.0  # an oven may coast this many times its slope times the burst's length
 _LOOK_EVERY_S = 0.45
@@ -83,7 +85,8 @@ class FirstBurst:
         trend = self._trace.trend(self._span_s(elapsed_s), self.noise_celsius)
         self._lowest_celsius = min(self._lowest_celsius, trend.celsius + self.noise_celsius)
         rise = trend.celsius - min(self._lowest_celsius, self.start_celsius)
-        clear = rise > max(2.5 * self.noise_celsius, 0.5)
+        hum_celsius = min(_HUM_CELSIUS, _HUM_SHARE * self._headroom_celsius)
+        clear = rise > max(2.5 * self.noise_celsius, 0.5, hum_celsius)
         if not clear:
             self._onset_s = elapsed_s
         slope = max(trend.slope_per_s - trend.slope_error_per_s, 0.0)
