@@ -51,7 +51,8 @@ class ExtraHeat:
         self._calm_s = self._extra_celsius = self._slope_per_s = 0.0
         self._expected_per_s: float | None = None
         self._peak_celsius = self._base_celsius = self._powered_celsius = 0.0
-        self._rebound_celsius = 0.0
+        self._rebound_celsius = self._coast_celsius = 0.0
+        self._unpowered = False  # since the last stop
 
     @property
     def rising(self) -> bool:
@@ -60,9 +61,10 @@ class ExtraHeat:
 
     def check(self, second: Second, account: HeatAccount, fell_from_celsius: float) -> Fault | None:
         if self._expected_per_s is None:
-            self._peak_celsius = self._base_celsius = second.celsius
+            self._peak_celsius = self._base_celsius = self._powered_celsius = second.celsius
         if second.wants_heat or not second.running:
             self._powered_celsius = second.celsius
+        self._unpowered &= second.power <= t.IDLE_POWER
         fading_s = t.TRIAL_MEMORY_LAGS * account.memory_s
         self._rebound_celsius = max(
             follow(self._rebound_celsius, 0.0, second.dt_s, fading_s), fell_from_celsius
@@ -83,7 +85,7 @@ class ExtraHeat:
             else:
                 fault = self._watch_open(second, account, trial)
         elif self.ratio >= 1.0:
-            self._trial = _Trial(False, second.celsius, second.celsius)
+            self._trial = _Trial(False, second.celsius, second.celsius, self._unpowered)
         else:
             self._calm_s += second.dt_s
             if self._calm_s > t.TRIAL_MEMORY_LAGS * account.memory_s:
@@ -107,7 +109,8 @@ class ExtraHeat:
             self._extra_celsius = 0.0
             self._base_celsius = self._base_celsius if self._trial else self._peak_celsius
         # Hot walls can lift the air back to where it was, and a law may take it to its target.
-        usual_celsius = max(second.target_celsius or self._base_celsius, self._rebound_celsius)
+        target = second.target_celsius
+        usual_celsius = max(self._base_celsius if target is None else target, self._rebound_celsius)
         extra_celsius = max(min(self._extra_celsius, second.celsius - usual_celsius), 0.0)
         least_celsius = second.moved_celsius
         if not self._stops:
@@ -137,8 +140,13 @@ class ExtraHeat:
         rising_s = trial.elapsed_s - trial.since_extreme_s
         was_brisk = trial.steepest_per_s > t.CREEP_SHARE * account.pace_celsius_per_s
         stopped = second.running and rising_s < t.COASTING_PATIENCE * patience_s
-        stopped &= turned or was_brisk  # else it only creeps on as before
-        if stopped and trial.confirming and self._stops + 1 >= t.TRIALS:
+        stopped &= (
+            turned or was_brisk or account.slope_per_s < 0.0
+        )  # else it only creeps on as before
+        # A stuck switch coasts about as far each time.
+        coast_celsius = trial.extreme_celsius - trial.from_celsius
+        alike = coast_celsius < 2.0 * (self._coast_celsius + second.moved_celsius)
+        if stopped and trial.confirming and alike and self._stops + 1 >= t.TRIALS:
             self._end(stops=0)
             return _STUCK
         # Staying open costs nothing while the oven is too hot, and the next try starts no hotter.
@@ -146,6 +154,7 @@ class ExtraHeat:
             return None
         self._end(stops=self._stops + 1 if stopped else 0)
         if stopped:
+            self._coast_celsius, self._unpowered = coast_celsius, True
             hold_s = (self._stops - 1) * min(rising_s + account.response.lag_s / 2.0, patience_s)
             self._trial = _Trial(True, celsius, celsius, hold_s=hold_s)
         return None
@@ -155,7 +164,8 @@ class ExtraHeat:
         rise = second.celsius - self._base_celsius
         way = rise / max(second.max_celsius - self._base_celsius, t.MOVED_CELSIUS)
         # Something hot or burning lifts the air at once, and then levels off. A heater keeps on.
-        brisk = account.slope_per_s > t.HEATER_PACE_SHARE * account.pace_celsius_per_s
+        pace = max(account.pace_celsius_per_s, t.HEATER_PACE_SHARE * response.pace_celsius_per_s)
+        brisk = account.slope_per_s > t.HEATER_PACE_SHARE * pace
         steady = self._slope_per_s > t.STEADY_SHARE * trial.steepest_per_s
         too_fast = trial.steepest_per_s > t.FASTEST_GAIN * response.rate_celsius_per_s
         unstopped = brisk and steady and not too_fast and trial.elapsed_s > response.lag_s

@@ -37,7 +37,7 @@ class Frozen:
         self._owed_celsius += account.expected_celsius - self._error_per_s * dt_s
         self._owed_celsius = follow(self._owed_celsius, 0.0, dt_s, 10.0 * account.memory_s)
         self.ratio = max(self.ratio, abs(self._owed_celsius) / t.FROZEN_CELSIUS)
-        too_still = self._lively and self._still_s > 4.0 * t.LIVELY_STILL_S
+        too_still = self._still_s > (4.0 * t.LIVELY_STILL_S if self._lively else t.QUIET_STILL_S)
         if not too_still and (self.ratio < 1.0 or self._still_s < 2.0):
             return None
         self._asked_s += dt_s

@@ -243,9 +243,9 @@ class MissingHeat:
         response = account.response
         from_celsius = max(self._trusted_celsius, second.celsius)
         headroom = t.HEADROOM_SHARE * (second.max_celsius - from_celsius)
-        if self.doubting:  # the less that the probe shows, the more rests on the model
+        if self.doubting:  # the less that the probe shows, the more rests on a fitted model
             least = min(headroom / 2.0, t.COLD_OWED_CELSIUS)  # for a sound probe to answer to
-            headroom = max(headroom * (1.0 - self.missing_share), least)
+            headroom = max(headroom * (1.0 - self.missing_share) * response.fitted, least)
         upkeep_per_s = self._loss(account, possible) + possible.soak_celsius_per_s
         spare = from_celsius + headroom - possible.celsius - self._slope_per_s * response.lag_s
         ceiling = upkeep_per_s / response.rate_celsius_per_s

@@ -175,7 +175,7 @@ class NoAnswer:
             self._backstop.answered(self._backstop.held_power)
             silence.asked, silence.asked_s, silence.owed_celsius = True, silence.heating_s, 0.0
             self._question = self.concern = None
-            return fall < second.moved_celsius
+            return -second.moved_celsius / 2.0 < fall < second.moved_celsius
         return False
 
     def _fault(self, second: Second, account: HeatAccount | None, silence: _Silence) -> Fault:

@@ -36,10 +36,8 @@ class Response:
     def of(cls, model: ThermalModel, celsius: float) -> "Response":
         """A glowing oven answers sooner than a cold one, so this holds only near `celsius`."""
         mass, rate = 1.0 + model.element_mass, model.rate_celsius_per_s
-        stored = model.element_mass * (
-            model.soaked(celsius, 0.6)[0] - model.soaked(celsius, 0.0)[0]
-        )
-        element_s = stored / (0.6 * rate) / mass
+        stored = model.element_mass * model.soaked(celsius, t.BRISK_POWER)[0]
+        element_s = stored / (t.BRISK_POWER * rate) / mass
         probe_s = (model.probe_lag_s - model.probe_lead_celsius * mass / rate) / model.quickening(
             celsius
         )
