@@ -316,3 +316,14 @@ def test_asking_for_the_status_changes_nothing():
         watched.status()
         watched.oven.outlook()
         assert watched.power == quiet.power
+
+
+def test_no_heat_is_piled_into_the_element_while_a_door_is_open():
+    loop = heating()
+    loop.run(400)
+    holding = powers(loop, 30).mean()
+    loop.rig.door_open = True
+    loop.run(8)
+    assert powers(loop, 12).max() < holding + 0.15
+    loop.rig.door_open = False
+    assert max(loop.run(400)) < 151.0

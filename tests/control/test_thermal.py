@@ -99,3 +99,16 @@ def test_a_damaged_model_is_refused_by_name(key, value):
 def test_a_model_with_no_lag_is_refused():
     with pytest.raises(ValueError, match="probe_lag_s"):
         ThermalModel.from_dict(replace(GLOWING, probe_lag_s=0.0).to_dict())
+
+
+def test_a_probe_that_sees_the_element_leads_by_less_in_a_glowing_chamber():
+    model = replace(GLOWING, probe_lead_celsius=20.0, probe_glow=3.0)
+    cold, hot = (celsius - model.soaked(celsius, 0.5)[1] for celsius in (20.0, 726.85))
+    assert (cold, hot) == pytest.approx((10.0, 10.0 / (1.0 + 3.0 * (1.0 - 0.29315**3))))
+    assert model.lag_s == pytest.approx(GLOWING.lag_s - 20.0 / 2.0)
+
+
+def test_radiation_that_was_fitted_far_too_high_cools_no_faster_than_the_heater_heats():
+    twin = Twin(replace(GLOWING, glow_celsius_per_s=50.0, wall_per_s=0.0), 1200.0)
+    twin.advance(0.0, 10.0)
+    assert 10.0 < 1200.0 - twin.chamber_celsius < 1.2 * 2.0 * 10.0

@@ -305,3 +305,14 @@ def test_the_gain_is_counted_from_before_the_trial_whatever_is_expected_meanwhil
     bench = Bench().opened()
     bench.books.expected_celsius = 100.0
     assert "gained 93 °C" in bench.move(93.0 - 3 * MOVE).fault.message
+
+
+def test_an_oven_that_starts_far_above_its_target_is_no_runaway():
+    bench = Bench(calm=False).move(0.0, target_celsius=HOT / 2, wants_heat=False)
+    assert (bench.state, bench.ratio) == ("free", 0.0)
+
+
+def test_a_last_rise_that_coasts_far_more_than_the_others_is_not_the_switchs():
+    bench = Bench().stopped(t.TRIALS - 1).move(10 * MOVE)
+    assert bench.state == "open"
+    assert bench.move(10 * MOVE).move(-3 * MOVE).fault is None
