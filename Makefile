@@ -25,7 +25,7 @@ demo: $(VENV)/installed-plot
 	$(PYTHON) -m ovend demo
 
 test: venv
-	$(PYTEST) -n 2 --dist loadfile --ignore tests/system --ignore tests/hil
+	$(PYTEST) -n 3 --dist loadfile --ignore tests/system --ignore tests/hil
 
 test-system: $(VENV)/installed-system-test
 	$(PYTEST) -n 2 --dist loadfile tests/system

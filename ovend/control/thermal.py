@@ -170,7 +170,7 @@ def stepper(model: ThermalModel) -> Stepper:
         lost = loss * (chamber - room) + glow * (chamber_fourth - room_fourth)
         loss_slope = loss + glow_slope * chamber_cube
         if lost > most_lost:
-            lost, loss_slope = most_lost, 0.0
+            lost, loss_slope = most_lost, most_lost / (chamber - room)
 
         forward = conduction + radiation_slope * element_cube
         implicit_s = dt_s - mass / forward

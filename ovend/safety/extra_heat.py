@@ -167,7 +167,8 @@ class ExtraHeat:
         pace = max(account.pace_celsius_per_s, t.HEATER_PACE_SHARE * response.pace_celsius_per_s)
         brisk = account.slope_per_s > t.HEATER_PACE_SHARE * pace
         steady = self._slope_per_s > t.STEADY_SHARE * trial.steepest_per_s
-        too_fast = trial.steepest_per_s > t.FASTEST_GAIN * response.rate_celsius_per_s
+        fastest_per_s = t.FASTEST_GAIN * response.rate_celsius_per_s
+        too_fast = response.fitted and trial.steepest_per_s > fastest_per_s
         unstopped = brisk and steady and not too_fast and trial.elapsed_s > response.lag_s
         if way < (t.EARLY_WAY_SHARE if unstopped else t.LATE_WAY_SHARE):
             return None

@@ -100,7 +100,9 @@ class HeatAccount:
         self.slope_per_s = follow(self.slope_per_s, second.rise_celsius / dt_s, dt_s, memory_s / 2)
         if second.fan_on != self._fan_on:
             self._unsettle()
-            self._upset_s = 0.0 if self._fan_on is None else self._unsettled_s
+            self._upset_s = (
+                0.0 if self._fan_on is None else min(self._unsettled_s, self._settling_s)
+            )
             if self._fan_on:  # it has stopped, so the oven loses less
                 self.loss_per_s = min(self.loss_per_s, self.usual_loss_per_s)
             self._fan_on, self._proven_per_s = second.fan_on, 0.0
@@ -111,6 +113,8 @@ class HeatAccount:
         self._unsettled_s = max(self._unsettled_s - dt_s, 0.0)
         self._upset_s = max(self._upset_s - dt_s, 0.0)
         climbing = self._climbing(second)
+        # A climb that stops short of its target is no error of the model's.
+        alert |= second.short and second.flat_out and not climbing
         if not alert:
             misfit_s = t.LEARN_LAGS * memory_s
             self.misfit_per_s = follow(self.misfit_per_s, abs(self._error_per_s), dt_s, misfit_s)

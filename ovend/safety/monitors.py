@@ -28,6 +28,7 @@ class Monitors:
         self.account: HeatAccount | None = None
         self._blind_account: HeatAccount | None = None
         self._response, self._saved_doubt = saved.response, saved.doubt
+        self._rough = saved.response is None  # no model has been used yet
         self._stillness = saved.stillness
         self._since_rise_s = 0.0
         self._first_response = FirstResponse()
@@ -53,8 +54,7 @@ class Monitors:
         account, still, doubt = self.account, self._stillness, self._saved_doubt
         if account:
             doubt = self.missing.to_save(account.body.celsius, account)
-        rough = self._response is self._first_response.response
-        response = None if rough and not doubt else self._response
+        response = None if self._rough and not doubt else self._response
         return Suspicion(response, doubt, still if still and still.heat_s else None)
 
     def check(self, second: Second, offered: Response | None, settings: Settings) -> list[Fault]:
@@ -107,10 +107,9 @@ class Monitors:
         old = self._response
         if self.missing.alert or self._saved_doubt or offered is None:
             return
-        rough = old is None or old is self._first_response.response
         sound = offered.fitted or (old and not old.fitted and offered.sharper_than(old))
-        if rough or cold or (alive and sound):
-            self._response = offered
+        if self._rough or cold or (alive and sound):
+            self._response, self._rough = offered, offered is self._first_response.response
 
     def _count_stillness(self, second: Second) -> None:
         """Restarts must not let a frozen reading be given its first heat again and again."""

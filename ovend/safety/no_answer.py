@@ -157,6 +157,11 @@ class NoAnswer:
         question.waited_s += second.dt_s
         question.withheld_s += (question.power - second.power) * second.dt_s
         fall = question.from_celsius - self._progress.celsius
+        if account and question.waited_s < account.response.lag_s / 2.0:
+            # The cut cannot be showing yet, so this fall would have come anyway.
+            early_per_s = -fall / max(question.waited_s, account.response.lag_s / 4.0)
+            question.trend_per_s = min(question.trend_per_s, early_per_s)
+            return False
         if account:
             withheld_celsius = question.withheld_s * account.response.pace_celsius_per_s
             owed_celsius = t.WITHHELD_CELSIUS * (

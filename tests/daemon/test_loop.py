@@ -380,7 +380,7 @@ def test_a_slipped_probe_is_saved_at_once_and_then_only_as_what_drifts(tmp_path)
     assert len(urgencies) - urgencies.count(Urgency.LEARNED) <= 2  # its start, and the real fall
 
 
-SLIGHT = Doubt(160, 150.0, 22.0, 0.002, fallen_share=0.0, missing_share=0.1, fan_on=False)
+SLIGHT = Doubt(160, 150.0, 22.0, 0.002, 0.0, missing_share=0.1, sudden_share=0.0, fan_on=False)
 FALLEN = replace(SLIGHT, fallen_share=0.3)
 
 

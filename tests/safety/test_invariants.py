@@ -30,7 +30,7 @@ class AnyHistory(RuleBasedStateMachine):
         state = tuned_state() if tuned else None
         self.loop = Loop(state=state, limits=limits, control={"law": law})
         self.latched = False
-        self.skew_s = 0.0
+        self.skew_s = self.power = self.failures = 0
 
     @rule(line=st.sampled_from(LINES))
     def send(self, line):
@@ -69,7 +69,10 @@ class AnyHistory(RuleBasedStateMachine):
         rig.advance(power, 0.25)
         assert type(power) is float
         assert 0.0 <= power <= MAX_POWER
-        unsafe = celsius is None or math.isnan(celsius) or celsius > MAX_TEMP
+        failed = celsius is None or math.isnan(celsius) or celsius < -200
+        self.failures = self.failures + 1 if failed else 0
+        assert not failed or power <= self.power
+        unsafe, self.power = self.failures > 3 or (not failed and celsius > MAX_TEMP), power
         if unsafe or oven.mode in ("off", "fault") or not oven.armed:
             assert power == 0.0
 

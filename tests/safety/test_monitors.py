@@ -177,6 +177,16 @@ def test_a_new_calibration_is_not_a_fault(offset):
     assert loop.status()["fault"] is None
 
 
+@pytest.mark.parametrize("heated_s", [30, 50, 80])
+def test_an_element_that_dies_in_a_climb_is_not_taken_for_a_growing_loss(heated_s):
+    loop = Loop(state=tuned_state())
+    loop.command("SET 150", "ON")
+    loop.run(heated_s)
+    loop.rig.broken.add("dead_element")
+    fault, seconds, _ = until_fault(loop)
+    assert (fault, seconds < 300) == ("no_heat", True)
+
+
 def test_a_door_left_open_limits_the_heat_says_so_and_then_faults():
     loop = holding(230, limits=TIGHT)
     loop.rig.door_open = True

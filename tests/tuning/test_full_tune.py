@@ -274,10 +274,11 @@ def test_a_limit_too_near_is_refused_with_advice_and_no_heat():
     assert "let it cool" in loop.status()["last_run"]["reason"]
 
 
-def test_a_reading_that_shifts_with_the_heaters_current_does_not_end_the_first_burst():
+def test_a_reading_that_shifts_with_the_heaters_current_is_not_taken_for_a_quick_oven():
     loop = Loop("kiln")
     loop.sense = lambda: loop.rig.read() + (1.0 if loop.power else 0.0)
     loop.command("TUNE 250")
     while loop.status()["tuning"]["stage"] != "coasting":
         loop.run(1)
-    assert loop.rig.chamber_celsius > loop.rig.spec.room_celsius + 2.0
+    loop.run(15)
+    assert loop.status()["tuning"]["stage"] == "coasting"

@@ -54,6 +54,10 @@ class Bench(NoAnswer):
 
         return seconds_until(step, longest_s, dt_s)[0]
 
+    def answer(self):
+        """Fall clearly, once the cut has had time to show."""
+        return self.move(dt_s=0.6 * LAG).move(-5.0)
+
     def asked(self, **fields):
         self.until_change(**fields)
         assert self.concern and not self.fault
@@ -197,14 +201,14 @@ def test_a_reading_that_was_creeping_up_must_still_fall_by_a_move():
 
 def test_a_power_that_was_answered_only_holds_the_oven_and_is_no_longer_owed_for():
     for model in (True, False):
-        bench = Bench(model=model).move(dt_s=1e5).move(-5.0)
+        bench = Bench(model=model).move(dt_s=1e5).answer()
         assert bench.until_change(longest_s=150) is None and bench.ratio < 0.1
 
 
 def test_that_excuse_fades_and_ends_on_reaching_the_target():
-    bench = Bench().move(dt_s=1e5).move(-5.0)
+    bench = Bench().move(dt_s=1e5).answer()
     assert 150 < bench.until_change(dt_s=10.0, longest_s=t.RELUCTANT_S) < t.RELUCTANT_S / 2
-    bench = Bench().move(dt_s=1e5).move(-5.0).move(dt_s=100.0, target_celsius=HOT - 10)
+    bench = Bench().move(dt_s=1e5).answer().move(dt_s=100.0, target_celsius=HOT - 10)
     assert bench.until_change() == just_after(t.ASK_CELSIUS / WARM_OWED)
 
 
@@ -314,7 +318,7 @@ def test_a_rise_long_after_the_cut_is_the_powers_and_restarts_that_count(share, 
 
 
 def test_an_answer_restarts_that_count():
-    bench = Bench(grace=600).asked().move(-5.0)
+    bench = Bench(grace=600).asked().answer()
     assert not bench.concern
     bench.move(dt_s=1e5, power=0.0, wants_heat=False)
     assert wrong_way_round(bench) == t.MOST_ASKS
@@ -334,4 +338,12 @@ def test_a_warm_reading_that_never_changed_even_in_the_cut_is_frozen():
 def test_a_noisy_probe_must_fall_further_to_be_called_reversed():
     bench = Bench(ROOM).move().move(-3 * MOVE)
     bench.until_change(noise_celsius=MOVE / t.NOISES)
+    assert bench.fault.name == "no_heat"
+
+
+def test_a_fall_too_soon_to_be_the_cuts_doing_is_no_answer():
+    bench = Bench().asked()
+    bench.until_change(slope=-0.5)
+    assert bench.fault is None and not bench.concern
+    bench.until_change(slope=-0.5)
     assert bench.fault.name == "no_heat"
