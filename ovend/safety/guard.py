@@ -86,9 +86,7 @@ class Guard:
             return "the probe has not been read yet. Try again in a few seconds."
         if fault.name == "probe_frozen" and not self._reading_lives:
             return "the reading has not changed since. Warm the probe, to show that it works."
-        if monitors.extra.rising or (
-            fault.name == "heat_without_command" and monitors.may_be_rising
-        ):
+        if fault.name == "heat_without_command" and monitors.may_be_rising:
             return "the oven may still be getting hotter with the power off. Try again in a while."
         return None
 

@@ -194,12 +194,13 @@ def test_after_a_stuck_switch_reset_waits_to_see_that_the_oven_is_not_rising():
     assert guard.why_not_reset(STUCK) is None
 
 
-def test_extra_heat_cuts_the_power_opens_the_contactor_and_refuses_any_reset():
+def test_extra_heat_cuts_the_power_opens_the_contactor_and_refuses_only_its_own_reset():
     guard = new()
     show(guard, mode="off", dt_s=1e4)
     show(guard, HOT + 20, mode="off")
     assert (guard.ceiling, guard.opens_contactor, guard.concern.name) == (0.0, True, "extra_heat")
-    assert "getting hotter" in guard.why_not_reset(OTHER)
+    assert "getting hotter" in guard.why_not_reset(STUCK)
+    assert guard.why_not_reset(OTHER) is None
 
 
 def test_the_response_is_drawn_again_for_a_new_model_or_a_far_temperature():
