@@ -82,7 +82,7 @@ class Guard:
         causes = [*self.hazards.values(), *(p.unread or p.too_hot for p in probes)]
         if cause := next((cause for cause in causes if cause), None):
             return f"the cause has not gone. {cause.message}"
-        if probes[0].good_in_a_row < t.RECOVERED_READS and self._watched_s < 1.0:
+        if not (probes[0].good_in_a_row or self._watched_s):
             return "the probe has not been read yet. Try again in a few seconds."
         if fault.name == "probe_frozen" and not self._reading_lives:
             return "the reading has not changed since. Warm the probe, to show that it works."

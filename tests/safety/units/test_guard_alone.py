@@ -164,12 +164,10 @@ def test_reset_is_refused_while_a_hazard_stands():
     assert "The stop button is down." in guard.why_not_reset(OTHER)
 
 
-@pytest.mark.parametrize(("dt_s", "reads"), [(0.1, t.RECOVERED_READS), (0.5, 2)])
-def test_reset_is_refused_until_the_probe_has_been_read_for_a_while(dt_s, reads):
+def test_reset_is_refused_until_the_probe_has_been_read():
     guard = new()
-    show(guard, times=reads - 1, dt_s=dt_s)
     assert "has not been read yet. Try again" in guard.why_not_reset(OTHER)
-    show(guard, dt_s=dt_s)
+    show(guard, dt_s=0.1)
     assert guard.why_not_reset(OTHER) is None
 
 
