@@ -127,11 +127,7 @@ class NoAnswer:
         ):
             return 0.0
         most_celsius = t.COLD_OWED_CELSIUS if cold else t.ASK_CELSIUS
-        return (
-            silence.owed_celsius
-            / most_celsius
-            / (1.0 if _known(account, second) else t.GUESSED_PATIENCE)
-        )
+        return silence.owed_celsius / most_celsius / _patience(account, second)
 
     def _ask(self, second: Second) -> None:
         self._asks += 1
@@ -164,9 +160,7 @@ class NoAnswer:
             return False
         if account:
             withheld_celsius = question.withheld_s * account.response.pace_celsius_per_s
-            owed_celsius = t.WITHHELD_CELSIUS * (
-                1.0 if _known(account, second) else t.GUESSED_PATIENCE
-            )
+            owed_celsius = t.WITHHELD_CELSIUS * _patience(account, second)
             long_enough = question.waited_s > t.TRIAL_LAGS * account.response.lag_s
             over = long_enough and withheld_celsius > owed_celsius
         else:
@@ -216,6 +210,10 @@ class NoAnswer:
 def _known(account: HeatAccount, second: Second) -> bool:
     """Tuning may be needed because the model is wrong, so it then counts only as a guess."""
     return account.response.fitted and not second.tuning
+
+
+def _patience(account: HeatAccount, second: Second) -> float:
+    return 1.0 if _known(account, second) else t.GUESSED_PATIENCE
 
 
 def _most_unanswered_s(account: HeatAccount | None, settings: Safety) -> float:
