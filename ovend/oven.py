@@ -7,7 +7,7 @@ from typing import Any
 from ovend import commands
 from ovend.config.loader import Config
 from ovend.control.law import Moment
-from ovend.core import models, orders, starts, views
+from ovend.core import orders, starts, views
 from ovend.core.activities import Activity, Following, Heating, TuningRun
 from ovend.core.clock import LONGEST_GAP_S, Clock
 from ovend.core.parts import Parts
@@ -83,6 +83,7 @@ class Oven:
                 self._clock.time_s, dt_s, raw, filtered, applied, ceiling, parts.door_open, fan_on
             )
             proposed = self._control(moment)
+            parts.learn(moment)
             if parts.thermometer.raw_celsius is None:  # blind, so no more than the last power
                 ceiling = min(ceiling, applied)
             if self.armed and parts.guard.may_fire and proposed > 0.0:
@@ -187,6 +188,7 @@ class Oven:
 
     def shut_down(self) -> None:
         self._parts.runs.end("interrupted", "ovend was stopped")
+        self._parts.learner.forget()
         self._parts.memory.keep(energy_kwh=self._energy_kwh)
 
     def _advance_clock(self, now_s: float) -> float:
@@ -237,7 +239,7 @@ class Oven:
             on_schedule=activity.on_schedule if activity else False,
             door_open=parts.door_open,
             fan_on=parts.fan.on,
-            model=parts.thermal,
+            model=parts.guard_model,
         )
         for fault in parts.guard.check(observation):
             parts.latch(fault)
@@ -273,9 +275,7 @@ class Oven:
             if activity.began_in_doubt and parts.guard.doubting:
                 parts.runs.end("failed", _TUNED_IN_DOUBT)
                 return
-            fan_on = parts.fan.mode == "on"
-            models.adopt(parts.memory, found.plant, found.thermal, found.rmse_celsius, fan_on)
-            parts.use_model()
+            parts.adopt(found, "tuned")
         parts.runs.end(outcome, activity.reason)
         if isinstance(activity, Following) and activity.then_hold and outcome == "done":
             parts.set_setpoint(activity.peak_celsius)

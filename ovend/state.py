@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass, field, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from ovend.control.law import Tuning
 from ovend.control.plant import Plant
@@ -16,8 +16,10 @@ from ovend.safety.suspicion import Doubt, Stillness, Suspicion
 STATE_VERSION = 1
 NVS_KEYS = ("setpoint", "lambda", "K", "tau", "theta", "Kc", "Ti")
 _LEAST_SIZE, _MOST_SIZE, _COLDEST_CELSIUS = 1e-12, 1e8, -273.0
+_HOTTEST_CELSIUS = 3000.0
 
 Outcome = Literal["done", "stopped", "failed", "interrupted"]
+Origin = Literal["entered", "tuned", "learnt"]
 
 
 class NewerStateError(StateError):
@@ -28,6 +30,8 @@ class NewerStateError(StateError):
 class KnownOven:
     tuning: Tuning
     rmse_celsius: float | None = None
+    origin: Origin = "entered"
+    checked_celsius: tuple[float, float] | None = None  # the coldest and the hottest
 
 
 @dataclass(frozen=True)
@@ -179,7 +183,13 @@ _PLANT_KEYS = ("K", "theta", "tau", "tau2")
 def summarise(oven: KnownOven) -> dict[str, Any]:
     tuning = oven.tuning
     plant = dict(zip(_PLANT_KEYS, astuple(tuning.plant), strict=True))
-    return plant | {"Kc": tuning.kc, "Ti": tuning.ti_s, "rmse": oven.rmse_celsius}
+    return plant | {
+        "Kc": tuning.kc,
+        "Ti": tuning.ti_s,
+        "rmse": oven.rmse_celsius,
+        "origin": oven.origin,
+        "checked": oven.checked_celsius and list(oven.checked_celsius),
+    }
 
 
 def _model_to_dict(oven: KnownOven | None) -> dict[str, Any] | None:
@@ -194,7 +204,22 @@ def _model_from_dict(model: Mapping[str, Any] | None, aggressiveness: float) -> 
         raise ValueError("a model's K must be above 0, and its times at least 0")
     thermal = ThermalModel.from_dict(dict(model["thermal"]))
     rmse_celsius = None if model.get("rmse") is None else _number(model, "rmse")
-    return KnownOven(Tuning(plant, thermal, aggressiveness, *_gains(model)), rmse_celsius)
+    origin = model.get("origin", "tuned" if thermal.fitted else "entered")
+    if origin not in get_args(Origin):
+        raise ValueError(f"a model's origin must be one of {', '.join(get_args(Origin))}")
+    tuning = Tuning(plant, thermal, aggressiveness, *_gains(model))
+    return KnownOven(tuning, rmse_celsius, origin, _checked(model.get("checked")))
+
+
+def _checked(saved: object) -> tuple[float, float] | None:
+    if saved is None:
+        return None
+    if not isinstance(saved, list) or len(saved) != 2:
+        raise ValueError("checked is not two temperatures")
+    coldest, hottest = (_number({"checked": celsius}, "checked") for celsius in saved)
+    if not _COLDEST_CELSIUS < coldest <= hottest < _HOTTEST_CELSIUS:
+        raise ValueError("checked is out of range")
+    return coldest, hottest
 
 
 def _gains(saved: Mapping[str, Any]) -> tuple[float, float]:

@@ -13,8 +13,9 @@ def loop():
     return Loop(state=tuned_state())
 
 
-def test_on_without_a_model_says_what_to_do():
-    loop = Loop()
+@pytest.mark.parametrize("control", [{"law": "pid"}, {"learn": False}])
+def test_on_without_the_model_that_it_needs_says_what_to_do(control):
+    loop = Loop(control=control)
     with pytest.raises(ovend.CommandError, match="Run TUNE"):
         loop.command("ON")
     assert loop.status()["mode"] == "off"

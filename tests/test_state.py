@@ -38,7 +38,7 @@ def test_a_k_of_0_forgets_the_fan_model_too():
     state = tuned_state()
     oven = ovend.Oven(make_config(), state | {"K": 0, "fan_model": state["model"]})
     oven.command("FAN ON")
-    assert (oven.status()["ready"], oven.state()["fan_model"]) == (False, None)
+    assert (oven.status()["model"], oven.state()["fan_model"]) == (None, None)
 
 
 @pytest.mark.parametrize("edit", [{"K": 0}, {"K": -1}, {"tau2": -1}])

@@ -39,7 +39,7 @@ class _DetourError(OvendError):
     help="Stay up afterwards, until Ctrl-C, or exit.  [default: stay, on a terminal]",
 )
 def command(stay: bool | None) -> None:
-    """Tune a simulated toaster oven, then hold it at 150 °C. Needs no hardware, broker or root."""
+    """Heat a simulated toaster oven to 150 °C, with no tuning. Needs no hardware or root."""
     stay = sys.stdout.isatty() if stay is None else stay
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)  # so that all is cleaned up
@@ -50,7 +50,6 @@ def command(stay: bool | None) -> None:
         DemoDisplay(client.status()["dashboard"]) as display,
     ):
         try:
-            _tune(client, display)
             _hold(client, display)
         except (_DetourError, CommandError) as error:
             if not stay:
@@ -69,18 +68,9 @@ def command(stay: bool | None) -> None:
                 pass
 
 
-def _tune(client: SocketClient, display: DemoDisplay) -> None:
-    client.command(f"SET {TARGET_CELSIUS:g}")
-    display.say(f"TUNE, at {FAST_SPEED} times real speed: {client.command('TUNE')}")
-    status = next(status for status in _statuses(client, display) if status["mode"] != "tuning")
-    if status["last_run"]["outcome"] != "done":
-        raise _DetourError(f"The tuning did not finish: {status['last_run']['reason']}")
-    display.say(status["last_run"]["reason"])
-
-
 def _hold(client: SocketClient, display: DemoDisplay) -> None:
     client.command(f"SET {TARGET_CELSIUS:g}")
-    display.say(f"ON: {client.command('ON')}")
+    display.say(f"ON, at {FAST_SPEED} times real speed: {client.command('ON')}")
     held: list[Status] = []
     for status in _statuses(client, display):
         if status["mode"] != "heat" or status["setpoint"] != TARGET_CELSIUS:
@@ -91,10 +81,15 @@ def _hold(client: SocketClient, display: DemoDisplay) -> None:
             held.clear()
             continue
         held.append(status)
-        if status["time_s"] - held[0]["time_s"] >= HOLD_S:
+        if status["time_s"] - held[0]["time_s"] >= HOLD_S and not _learning(status):
             break
     worst = max(abs(status["temperature"] - TARGET_CELSIUS) for status in held)
     display.say(f"Held {TARGET_CELSIUS:g} ± {worst:.2f} °C for {HOLD_S / 60:g} simulated minutes.")
+    display.say(f"PLANT: {client.command('PLANT')}")
+
+
+def _learning(status: Status) -> bool:
+    return status["model"] is None and status["run"]["elapsed_s"] < 10 * HOLD_S
 
 
 def _statuses(client: SocketClient, display: DemoDisplay) -> Iterator[Status]:

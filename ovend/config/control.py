@@ -64,6 +64,7 @@ class Lookahead(Section):
 
 class Control(Section):
     law: LawName = Field("mpc", description="The control law.")
+    learn: bool = Field(True, description="Learn the oven's model from ordinary runs.")
     pid: Pid = Field(default_factory=Pid)
     lookahead: Lookahead = Field(default_factory=Lookahead)
 

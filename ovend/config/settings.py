@@ -53,6 +53,12 @@ class Settings(Section):
     mqtt: Mqtt | None = Field(None, description="MQTT and Home Assistant: off when absent.")
     web: Web | None = Field(None, description="The dashboard: off when absent.")
 
+    @property
+    def window_s(self) -> float:
+        """How often a relay switches; 0 if the power is smooth."""
+        firing = getattr(self.helper, "firing", None)  # the simulator has none
+        return firing.window_s if firing and firing.mode == "window" else 0.0
+
     @field_validator("name")
     @classmethod
     def _name_fits_a_topic(cls, name: str) -> str:

@@ -9,12 +9,13 @@ from ovend.control.lookahead import Lookahead
 from ovend.control.mpc.law import Mpc
 from ovend.control.pid import Pid
 from ovend.control.predictive_pi import PredictivePi
+from ovend.control.scout import Scout
 from ovend.errors import ControlError
 
 
 class Controller:
     def __init__(self, control: Control, tuning: Tuning | None) -> None:
-        self._mpc = Mpc()
+        self._mpc, self.scout = Mpc(), Scout()
         self._laws: dict[LawName, Law] = {
             "mpc": self._mpc,
             "predictive_pi": PredictivePi(),
@@ -29,15 +30,24 @@ class Controller:
 
     @property
     def law(self) -> Law:
-        return self._laws[self._control.law]
+        return self.scout if self.scouting else self._laws[self._control.law]
+
+    @property
+    def scouting(self) -> bool:
+        """Whether `mpc` is to heat before it has a model."""
+        return self.tuning is None and self._control.law == "mpc" and self._control.learn
 
     def configure(self, control: Control, tuning: Tuning | None) -> None:
         if (control, tuning) != (self._control, self.tuning):
             self._control, self.tuning = control, tuning
             for law in self._laws.values():
                 law.configure(control, tuning)
+            if tuning and self._engaged is self.scout:
+                self._mpc.carry_on(*self.scout.motion)
 
     def observe(self, moment: Moment) -> None:
+        if self._engaged is self.scout:
+            self.scout.observe(moment)
         for law in self._laws.values():
             law.observe(moment)
 

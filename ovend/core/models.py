@@ -1,31 +1,35 @@
 """Keeping, and describing, what is known of the oven."""
 
+import math
 from dataclasses import replace
 
 from ovend.control.law import Tuning
-from ovend.control.plant import Plant
-from ovend.control.thermal import ThermalModel
 from ovend.core.memory import Memory
-from ovend.state import KnownOven, State
+from ovend.state import KnownOven, Origin, State
+from ovend.tuning.experiment import Identified
 from ovend.tuning.rules import simc_pi
+
+_ORIGINS = {"entered": "You entered it", "tuned": "TUNE found it", "learnt": "It was learnt in use"}
 
 
 def in_use(state: State, fan_on: bool) -> KnownOven | None:
     return (state.oven_with_fan if fan_on else None) or state.oven
 
 
-def adopt(
-    memory: Memory, plant: Plant, thermal: ThermalModel, rmse_celsius: float | None, fan_on: bool
-) -> None:
+def adopt(memory: Memory, found: Identified, origin: Origin, fan_on: bool) -> None:
     """Keep a new model. One found with the fan on is a second model, if there is a first."""
     state = memory.state
-    gains = simc_pi(plant, state.aggressiveness)
-    tuning = Tuning(plant, thermal, state.aggressiveness, gains.kc, gains.ti_s)
-    oven = KnownOven(tuning, rmse_celsius)
+    gains = simc_pi(found.plant, state.aggressiveness)
+    tuning = Tuning(found.plant, found.thermal, state.aggressiveness, gains.kc, gains.ti_s)
+    checked = found.checked_celsius
+    checked = checked and (math.floor(checked[0]), math.ceil(checked[1]))
+    oven = KnownOven(tuning, found.rmse_celsius, origin, checked)
     if fan_on and state.oven:
         memory.keep(oven_with_fan=oven)
-    else:
-        memory.keep(oven=oven)
+        return
+    memory.keep(oven=oven, oven_with_fan=None)
+    if state.oven_with_fan:
+        memory.tell("note", "The old model for the fan is dropped. FAN ON and TUNE finds another.")
 
 
 def set_aggressiveness(memory: Memory, aggressiveness: float) -> None:
@@ -46,11 +50,21 @@ def set_aggressiveness(memory: Memory, aggressiveness: float) -> None:
 
 def describe(state: State) -> str:
     if state.oven is None:
-        return "There is no model yet. Run TUNE, or enter one with PLANT <K> <theta> [<tau>]."
-    text = f"{_describe(state.oven)}, lambda = {state.aggressiveness:g}."
-    if state.oven_with_fan:
-        text += f" With the fan on: {_describe(state.oven_with_fan)}."
+        return (
+            "There is no model yet. Under mpc, the first run learns one. "
+            "Or run TUNE, or enter one with PLANT <K> <theta> [<tau>]."
+        )
+    text = f"{_describe(state.oven)}, lambda = {state.aggressiveness:g}. {_history(state.oven)}"
+    if fan := state.oven_with_fan:
+        text += f" With the fan on: {_describe(fan)}. {_history(fan)}"
     return text
+
+
+def _history(oven: KnownOven) -> str:
+    text = _ORIGINS[oven.origin]
+    if oven.checked_celsius:
+        text += ", and it has been checked from {:.0f} to {:.0f} °C".format(*oven.checked_celsius)
+    return f"{text}."
 
 
 def _describe(oven: KnownOven) -> str:

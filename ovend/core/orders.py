@@ -6,6 +6,7 @@ from ovend.core import models, starts
 from ovend.core.activities import Following, ManualPower
 from ovend.core.parts import Parts
 from ovend.errors import CommandError
+from ovend.tuning.experiment import Identified
 from ovend.units import format_duration
 
 _DELAY_CANCELLED = " The delayed start that was waiting is cancelled."
@@ -29,9 +30,7 @@ def execute(parts: Parts, command: commands.Command) -> str:
         case commands.ShowPlant():
             return models.describe(memory.state)
         case commands.EnterPlant(plant):
-            thermal = ThermalModel.from_plant(plant)
-            models.adopt(memory, plant, thermal, None, fan_on=parts.fan.mode == "on")
-            parts.use_model()
+            parts.adopt(Identified(plant, ThermalModel.from_plant(plant), ""), "entered")
             return models.describe(memory.state)
         case commands.Select(name):
             name = parts.config.library.find(name).name

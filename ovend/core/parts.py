@@ -5,21 +5,22 @@ from typing import Any
 
 from ovend import commands
 from ovend.config.loader import Config
-from ovend.control.law import Tuning
+from ovend.control.law import Moment, Tuning
 from ovend.control.power_cap import PowerCap
 from ovend.control.thermal import ThermalModel
 from ovend.core import models
 from ovend.core.activities import Activity, Heating, TuningRun
 from ovend.core.controller import Controller
 from ovend.core.fan import FanPolicy
+from ovend.core.learner import Learner
 from ovend.core.memory import Memory
 from ovend.core.runs import Runs
 from ovend.core.thermometer import Thermometer
 from ovend.safety.fault import Fault
 from ovend.safety.guard import Guard
-from ovend.state import KnownOven, State
+from ovend.state import KnownOven, Origin, State
 from ovend.status import Mode
-from ovend.tuning.experiment import FitRunner
+from ovend.tuning.experiment import FitRunner, Identified
 
 LIMIT_SLACK_CELSIUS = 0.005  # a limit that comes back from °F has a rounding error
 
@@ -37,7 +38,8 @@ class Parts:
         self.power_cap = PowerCap(config.limits)
         self.guard = Guard(config, self.memory.state.suspicion)
         self.controller = Controller(config.control, self._tuning)
-        self.door_open = False
+        self.learner = Learner(self.memory, fit_runner, self.controller.scout)
+        self.door_open = self._first_run = False
         self._announced: set[str] = set()  # since the standing fault latched
         self._keep_setpoint_in_limits()
 
@@ -64,12 +66,18 @@ class Parts:
         return self.oven.tuning.thermal if self.oven else None
 
     @property
+    def guard_model(self) -> ThermalModel | None:
+        """As with TUNE, the guard is given a first run's model only once that run is over."""
+        return None if self._first_run and self.runs.activity else self.thermal
+
+    @property
     def _tuning(self) -> Tuning | None:
         return self.oven.tuning if self.oven else None
 
     def begin(self, activity: Activity) -> None:
         if self.runs.activity is None:
             self.controller.release(bumpless=False)
+            self._first_run = self.oven is None
         if isinstance(activity, TuningRun):
             activity.began_in_doubt = self.guard.doubting
         self.runs.begin(activity)
@@ -95,6 +103,22 @@ class Parts:
         if isinstance(self.runs.activity, Heating):
             self.runs.activity.aim_at(celsius)
 
+    def adopt(self, found: Identified, origin: Origin) -> None:
+        """Keep a model that the user gave or asked for."""
+        self.learner.forget()
+        self._first_run = False
+        models.adopt(self.memory, found, origin, self.fan.mode == "on")
+        self.use_model()
+
+    def learn(self, moment: Moment) -> None:
+        if not self.config.control.learn:
+            return
+        activity = self.runs.activity
+        suspicious = self.guard.concern is not None or self.guard.doubting
+        target_celsius = activity.target_celsius if activity else None
+        if self.learner.step(moment, target_celsius, suspicious, self.config):
+            self.use_model()
+
     def use_model(self) -> None:
         """Hand the laws the model that now applies, if it is not the one that they have."""
         self.controller.configure(self.config.control, self._tuning)
@@ -103,6 +127,8 @@ class Parts:
         self.config = self.thermometer.settings = config
         self.fan.settings, self.power_cap.limits = config.fan, config.limits
         self.guard.reconfigure(config)
+        if not config.control.learn:
+            self.learner.forget()
         self.use_model()
         if self._uses_setpoint and self.memory.state.setpoint_celsius < config.limits.min_setpoint:
             self.runs.end("failed", "its target is below the new limits.min_setpoint")

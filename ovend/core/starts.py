@@ -1,7 +1,6 @@
 """The commands that start a run: what is checked first, and the activity that each makes."""
 
 from ovend import commands
-from ovend.config.loader import Config
 from ovend.core.activities import (
     ASSUMED_ROOM_CELSIUS,
     Activity,
@@ -20,6 +19,9 @@ from ovend.tuning.full import FullTune
 from ovend.tuning.quick import QuickTune
 from ovend.units import format_duration
 
+_FIRST_HEAT = " This oven is new to ovend, which starts gently and learns it on the way."
+_FIRST_PROFILE = "This oven is unknown, so ovend starts gently while it learns, and it may lag."
+
 
 def prepare(parts: Parts, command: commands.Command) -> tuple[Activity, str]:
     """Return the activity and the reply, having changed nothing. Raises CommandError."""
@@ -28,7 +30,8 @@ def prepare(parts: Parts, command: commands.Command) -> tuple[Activity, str]:
     match command:
         case commands.On():
             _require_model(parts)
-            return Heating(setpoint), f"Heating to {setpoint:g} °C."
+            note = _FIRST_HEAT if parts.controller.scouting else ""
+            return Heating(setpoint), f"Heating to {setpoint:g} °C.{note}"
         case commands.Power(power):
             ceiling = config.limits.max_power
             note = f", held to {ceiling * 100:g} % by limits.max_power" if power > ceiling else ""
@@ -36,7 +39,7 @@ def prepare(parts: Parts, command: commands.Command) -> tuple[Activity, str]:
         case commands.Tune(celsius):
             limit = setpoint if celsius is None else checked_target(parts, celsius)
             _require_room_to_tune(parts, limit)
-            experiment = FullTune(limit, parts.fit_runner, config.control, _window_s(config))
+            experiment = FullTune(limit, parts.fit_runner, config.control, config.window_s)
             activity = TuningRun("full", experiment, limit, config.tuning.time_limit_s)
             return activity, f"Tuning, up to {limit:g} °C."
         case commands.TuneQuick():
@@ -114,11 +117,6 @@ def require_free(parts: Parts) -> None:
         raise CommandError("A profile is running. Wait for it, or send OFF first.")
 
 
-def _window_s(config: Config) -> float:
-    firing = getattr(config.helper, "firing", None)  # the simulator has none
-    return firing.window_s if firing and firing.mode == "window" else 0.0
-
-
 def _require_model(parts: Parts) -> None:
     if not parts.controller.law.ready:
         raise CommandError(
@@ -162,4 +160,6 @@ def _follow(parts: Parts, profile: Profile, origin: Origin) -> tuple[Following, 
         most_power = min(config.limits.max_power, config.limits.max_average_power)
         warnings = warnings_for(profile, model, start_celsius, most_power)
         lines += [f"Warning: {warning}" for warning in warnings]
+    elif parts.controller.scouting:
+        lines.append(_FIRST_PROFILE)
     return Following(profile, begin_at, celsius, origin), "\n".join(lines)

@@ -38,6 +38,7 @@ def status(parts: Parts) -> dict[str, Any]:
         "integral_source": details.get("integral_source") if regulating else None,
         "time_to_target_s": rounded(details.get("time_to_target_s"), 0) if regulating else None,
         "model": parts.oven and summarise(parts.oven),
+        "learning": _learning(parts),
         "tuning": _tuning(activity) if isinstance(activity, TuningRun) else None,
         "profile": activity.run.status() if isinstance(activity, Following) else None,
         "profiles": list(config.library.profiles),
@@ -82,6 +83,12 @@ def _profile_ahead(run: ProfileRun) -> tuple[tuple[float, float], ...]:
 
 def rounded(value: float | None, digits: int) -> float | None:
     return None if value is None else round(float(value), digits)
+
+
+def _learning(parts: Parts) -> str | None:
+    if parts.controller.scouting and parts.mode in ("heat", "profile"):
+        return "first_run"
+    return "fitting" if parts.learner.fitting else None
 
 
 def _tuning(activity: TuningRun) -> dict[str, Any]:

@@ -143,6 +143,7 @@ def _tuning() -> dict[str, Entity]:
         "tuning_progress": _sensor(
             "Tuning progress", _number("tuning.progress", 0, 100), **_PERCENT, **_DIAGNOSTIC
         ),
+        "learning": _binary_sensor("learning", name="Learning", **_DIAGNOSTIC),
         "law": _sensor("Control law", _text("law"), **_DIAGNOSTIC),
         "lambda": {
             "platform": "number",

@@ -14,6 +14,10 @@ _GUARD_REASONS = {
     "extra_heat": "the oven is hotter than its power explains",
     "failed_reads": "a probe often fails to read",
 }
+_LEARNING = {
+    "first_run": "this oven is new, so it is heated gently",
+    "fitting": "the model is being checked against the run",
+}
 
 
 def headline(status: Status) -> str:
@@ -24,6 +28,7 @@ def headline(status: Status) -> str:
         celsius(status["temperature"]),
         f"target {celsius(status['setpoint'])}",
         f"power {status['power'] * 100:.0f} %",
+        *(["learning"] if status.get("learning") == "first_run" else []),
         *filter(None, [activity(status), status["warning"], status["state_error"]]),
     ]
     return f"{status['mode']}: {', '.join(parts)}"
@@ -59,6 +64,7 @@ def details(status: Status) -> list[tuple[str, str]]:
         ("door", status["door_open"] and "open"),
         ("fan", status["fan"] and "on"),
         ("law", f"{status['law']}, lambda {status['lambda']:g}" + f", {source}" * bool(source)),
+        ("learning", _LEARNING.get(status.get("learning") or "")),
         ("model", _model(status["model"])),
         ("last run", _last_run(status["last_run"])),
         ("helper", _helper(status["helper"])),
@@ -118,7 +124,7 @@ def _arrival(seconds: float | None) -> str:
 
 def _model(model: Status | None) -> str:
     if not model:
-        return "none: run TUNE"
+        return "none yet"
     gain = f"K {model['K']:.4g} " + ("°C" if model["tau"] else "°C/s")
     times = (f"{key} {model[key]:.4g} s" for key in ("theta", "tau", "tau2") if model[key])
     return ", ".join((gain, *times))

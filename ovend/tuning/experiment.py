@@ -20,6 +20,7 @@ class Identified:
     thermal: ThermalModel
     summary: str  # for the user: what was found, and how well it fits
     rmse_celsius: float | None = None
+    checked_celsius: tuple[float, float] | None = None  # the coldest and the hottest of the record
 
 
 class Experiment(ABC):

@@ -29,8 +29,6 @@ _LEAST_STAY_S = 90.0
 _STAY_SHARE = 0.14  # of the run so far, if that is longer: slow losses take time to show
 _LONGEST_CLIMB_S = 4 * 3600.0  # into the run, which leaves time to finish within the default limit
 _STALLED = 0.04  # of the rise so far, in the last quarter of the time
-_POOR_FIT = 0.02  # RMS error, over the span of temperature
-_RIPPLE = 0.05  # RMS, of what full power gains in a relay's window: no model has it
 _GOOD_FIT = 0.005
 
 
@@ -102,7 +100,9 @@ class FullTune(Experiment):
         self._report("fitting", 0.95)
         fit = yield from self._fit(burst, fit, final=True)
         self._report("done", 1.0)
-        self.result = Identified(fit.plant, fit.model, self._summary(fit), fit.rmse_celsius)
+        checked_celsius = first.start_celsius, self._highest_celsius
+        summary = self._summary(fit)
+        self.result = Identified(fit.plant, fit.model, summary, fit.rmse_celsius, checked_celsius)
 
     def _fit(
         self, burst: Burst, earlier: Fit | None, final: bool = False
@@ -120,14 +120,7 @@ class FullTune(Experiment):
         except Exception as error:
             raise TuningError(f"the fit failed: {str(error) or type(error).__name__}") from error
         # A draft is judged too, though less strictly: the oven is about to be driven by it.
-        allowed = _POOR_FIT * (1.0 if final else 3.0) * fit.span_celsius
-        allowed += _RIPPLE * fit.model.rate_celsius_per_s * self._window_s
-        if not fit.rmse_celsius <= allowed + 2.0 * fit.expected_rmse_celsius:
-            raise TuningError(
-                f"the model fits poorly: it misses the record by {fit.rmse_celsius:.1f} °C RMS, "
-                f"on a rise of {fit.span_celsius:.0f} °C. Keep the door shut, the load and the "
-                "fan as they are and the probe fixed, and run TUNE again"
-            )
+        fit.require_close(self._window_s, leniency=1.0 if final else 3.0)
         self._law.use(fit.model)
         return fit
 

@@ -36,6 +36,8 @@ _SHEATHED_PROBE = (-0.5, 1.5, 2.8)
 _WANDERS = (0.02, 0.005, 0.0)  # of the heater's power: the mains' is the first
 _WANDER_S = 600.0
 _JUNCTION_WANDER_CELSIUS, _JUNCTION_WANDER_S = 0.2, 3600.0
+_POOR_FIT = 0.02  # RMS error, over the span of temperature
+_RIPPLE = 0.05  # RMS, of what full power gains in a relay's window: no model has it
 _MOST_WANDERED = 0.012  # of the span: a model that strays further is held closer to the record
 
 
@@ -66,6 +68,17 @@ class Fit:
     noise_celsius: float
     expected_rmse_celsius: float  # from noise alone
     span_celsius: float
+
+    def require_close(self, window_s: float = 0.0, leniency: float = 1.0) -> None:
+        """Raise TuningError if the model misses by more than noise and a relay explain."""
+        allowed = _POOR_FIT * leniency * self.span_celsius + 2.0 * self.expected_rmse_celsius
+        allowed += _RIPPLE * self.model.rate_celsius_per_s * window_s
+        if not self.rmse_celsius <= allowed:
+            raise TuningError(
+                f"the model fits poorly: it misses the record by {self.rmse_celsius:.1f} °C RMS, "
+                f"on a rise of {self.span_celsius:.0f} °C. Keep the door shut, the load and the "
+                "fan as they are and the probe fixed, and try again"
+            )
 
 
 def fit_thermal(request: FitRequest) -> Fit:
@@ -223,8 +236,7 @@ class _Problem:
             probe_celsius,
         )
 
-    def misses_celsius(self, parameters: Floats) -> Floats:
-        model, state = self.unpack(parameters)
+    def misses_celsius(self, model: ThermalModel, state: State) -> Floats:
         bins, step, powers = self.bins, stepper(model), self._powers(model.delay_s)
         probes = [state[3]]
         for power, step_s in zip(powers.tolist(), self._steps_s.tolist(), strict=True):
@@ -237,7 +249,8 @@ class _Problem:
         return np.asarray(probe[:-1] + np.diff(probe) * self._along - bend - bins.celsius)
 
     def rmse_celsius(self, parameters: Floats) -> float:
-        return math.sqrt(np.average(self.misses_celsius(parameters) ** 2, weights=self.bins.counts))
+        misses = self.misses_celsius(*self.unpack(parameters))
+        return math.sqrt(np.average(misses**2, weights=self.bins.counts))
 
     def surprise(self, parameters: Floats) -> float:
         """Return minus the log of the likelihood, with the size of the errors left free."""
@@ -246,11 +259,13 @@ class _Problem:
 
     def misfit(self, parameters: Floats) -> float:
         """Return the RMS miss, over what noise would give."""
-        return math.sqrt(np.mean((self.whitener @ self.misses_celsius(parameters)) ** 2))
+        misses = self.whitener @ self.misses_celsius(*self.unpack(parameters))
+        return math.sqrt(np.mean(misses**2))
 
     def residuals(self, shifted: Floats) -> Floats:
         parameters = shifted - _SHIFT
+        model, state = self.unpack(parameters)
         # No element outweighs its oven, but a fit would gladly use one as a second wall.
-        heaviness = math.log1p(self.unpack(parameters)[0].element_mass / _HEAVY_ELEMENT) ** 2
-        misses = self.whitener @ self.misses_celsius(parameters)
+        heaviness = math.log1p(model.element_mass / _HEAVY_ELEMENT) ** 2
+        misses = self.whitener @ self.misses_celsius(model, state)
         return np.concatenate([misses, parameters, [heaviness]])

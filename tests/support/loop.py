@@ -29,7 +29,9 @@ def make_config(profiles=None, **sections):
 class Loop:
     """`rig` is a name or a spec of either family. The config suits it, unless it is given."""
 
-    def __init__(self, rig="toaster", state=None, seed=0, start_celsius=None, **sections):
+    def __init__(
+        self, rig="toaster", state=None, seed=0, start_celsius=None, fit_runner=None, **sections
+    ):
         spec = SPECS[rig] if isinstance(rig, str) else rig
         suited = rig_settings(spec)
         sections.setdefault("helper", suited.pop("helper"))
@@ -37,7 +39,7 @@ class Loop:
             sections[name] = settings | sections.get(name, {})
         self.config = make_config(**sections)
         self.rig = make_oven(spec, seed, start_celsius)
-        self.oven = ovend.Oven(self.config, state)
+        self.oven = ovend.Oven(self.config, state, fit_runner=fit_runner)
         self.sense = self.rig.read
         self.power = 0.0
         self.run(3)

@@ -113,8 +113,10 @@ def test_tune_heat_and_switch_off_on_a_phone(start, visit):
     page = visit(daemon)
     expect(page.locator("#temperature")).to_have_text(re.compile(r"2[01]\.\d"))
     press(page, "Heat on")
-    expect(page.locator("#reply.refused")).to_contain_text("TUNE")
-    look(page, "untuned")
+    expect(page.locator("#reply")).to_contain_text("learns it on the way")
+    look(page, "learning")
+    press(page, "Off")
+    expect(page.locator("#mode")).to_have_text("Off")
 
     page.fill("#tune-limit", "150")
     press(page, "Tune")

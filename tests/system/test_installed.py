@@ -22,7 +22,7 @@ def output(installed, folder, *command):
     return done.stdout.strip()
 
 
-def test_the_demo_tunes_and_holds(installed, tmp_path):
+def test_the_demo_heats_and_holds(installed, tmp_path):
     assert "Held 150" in output(installed, tmp_path, installed.ovend, "demo", "--exit")
 
 

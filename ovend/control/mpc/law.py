@@ -63,6 +63,13 @@ class Mpc(Law):
             self._parts, self._predicted = (observer, Planner(observer)), None
         self._planned_update, self._handing_over = -1, True
 
+    def carry_on(self, celsius: float, slope_per_s: float, power: float) -> None:
+        """Begin to follow an oven that is already being heated."""
+        if self._model is not None:
+            observer = Observer(self._model, self._calm, celsius)
+            observer.set_moving(slope_per_s, power)
+            self._parts, self._predicted = (observer, Planner(observer)), None
+
     @property
     def ready(self) -> bool:
         return self._model is not None
@@ -77,7 +84,7 @@ class Mpc(Law):
 
     def engage(self, moment: Moment, reference: Reference, bumpless: bool) -> None:
         self._planned_update, self._handing_over, self._bump = -1, bumpless, 0.0
-        self._estimate_due_s = -math.inf
+        self._estimate_due_s, self._usual_power = -math.inf, moment.power
         if self._parts is not None and not bumpless:
             self._parts[0].expect_new_load()
 

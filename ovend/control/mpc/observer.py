@@ -116,6 +116,16 @@ class Observer:
         self.drift += slope - self._chamber_slope()
         self._covariance[_GAP, _GAP] *= 0.01
 
+    def set_moving(self, slope_per_s: float, power: float) -> None:
+        """Start from an oven that has this slope, under this power."""
+        self._start(self.state[_PROBE], power)
+        gap, chamber, wall, probe = self.state
+        chamber += slope_per_s * self.model.probe_lag_s / self.model.quickening(chamber)
+        self.state = gap, chamber, wall, probe
+        self.drift += slope_per_s * (1.0 + self.model.element_mass) - self._chamber_slope()
+        self._covariance[_GAP, _GAP] *= 0.01
+        self._covariance[_GAIN, _GAIN] *= 0.1
+
     def expect_new_load(self) -> None:
         """Doubt the gain again: between two runs, the oven may have been filled or emptied."""
         self._covariance[_GAIN, _GAIN] = max(

@@ -70,11 +70,14 @@ byId("tuning").addEventListener("submit", (event) => {
   command(`TUNE ${tuneLimit.celsius}`);
 });
 
-function modelText({ model, law }) {
+const ORIGINS = { learnt: "Learnt", tuned: "Tuned", entered: "Entered" };
+
+function modelText({ model, law, ready }) {
+  if (!model && ready && law === "mpc") return "No model yet. The first run learns one, so tuning is optional.";
   if (!model) return "Not tuned yet. Tuning heats the oven once, learns how it responds, then switches off.";
   const facts = [`dead time ${format.duration(model.theta)}`];
   if (model.tau) facts.push(`time constant ${format.duration(model.tau)}`);
-  return `Tuned: ${facts.join(", ")}. Control law: ${law}.`;
+  return `${ORIGINS[model.origin]}: ${facts.join(", ")}. Control law: ${law}.`;
 }
 
 function renderSimulator({ simulated }) {

@@ -44,6 +44,7 @@ function chips(status) {
   return [
     ...Object.entries(status.extra_probes).map(([name, at]) => `${name} ${format.temperature(at)}`),
     ...(status.simulated ?? []).map((mishap) => `Simulating: ${format.words(mishap)}`),
+    status.learning === "first_run" && "Learning this oven",
     status.fan && "Fan running",
     status.run && `On for ${format.duration(status.run.elapsed_s)}`,
     energy && `${energy.toFixed(2)} kWh`,
