@@ -74,6 +74,7 @@ class Oven:
             float(v) if v is not None and math.isfinite(v) else None for v in extras
         )
         parts.thermometer.add(celsius, problem)
+        parts.load.read(self._extras, dt_s)
         self._count_energy(applied, dt_s)
         self._start_when_due(dt_s)
         ceiling = self._guard(applied, dt_s)
@@ -88,6 +89,8 @@ class Oven:
                 ceiling = min(ceiling, applied)
             if self.armed and parts.guard.may_fire and proposed > 0.0:
                 self._power = float(min(proposed, ceiling))
+        if parts.load.problem and (warning := parts.load_warning):
+            self._warn("load", warning)
         self._update_fan()
         return self._power
 
@@ -153,6 +156,7 @@ class Oven:
         self.trip(name, message)
         if name == "no_samples":
             self._parts.thermometer.lose_track()
+            self._parts.load.lose_track()
             self._extras = (None,) * len(self._extras)
             self._update_fan()
 
@@ -235,7 +239,7 @@ class Oven:
             power=applied,
             ceiling=ceiling,
             mode=parts.mode,
-            target_celsius=activity.target_celsius if activity else None,
+            target_celsius=parts.air_target_celsius,
             on_schedule=activity.on_schedule if activity else False,
             door_open=parts.door_open,
             fan_on=parts.fan.on,
@@ -246,10 +250,13 @@ class Oven:
         if parts.guard.suspicion is not parts.memory.state.suspicion:
             parts.memory.keep(suspicion=parts.guard.suspicion)
         if (concern := parts.guard.concern) and concern.message == parts.warning:
-            if self._clock.time_s - self._warned_s.get(concern.name, -math.inf) > _WARNING_REST_S:
-                parts.memory.tell("warning", concern.message, guard=concern.name)
-            self._warned_s[concern.name] = self._clock.time_s
+            self._warn(concern.name, concern.message, guard=concern.name)
         return 0.0 if parts.door_open else min(ceiling, parts.guard.ceiling)
+
+    def _warn(self, name: str, message: str, **data: str) -> None:
+        if self._clock.time_s - self._warned_s.get(name, -math.inf) > _WARNING_REST_S:
+            self._parts.memory.tell("warning", message, **data)
+        self._warned_s[name] = self._clock.time_s
 
     def _control(self, moment: Moment) -> float:
         parts = self._parts

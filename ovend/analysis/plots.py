@@ -40,7 +40,7 @@ def draw(run: RunData, figures: Figures) -> Figure:
     time = run.time_s / unit_s
     _draw_temperatures(axes["T"], run, time, unit_s)
     axes["E"].axhspan(-figures.band_celsius, figures.band_celsius, color=_TARGET, alpha=0.12, lw=0)
-    axes["E"].plot(time, run.temperature - run.setpoint, color=_HEAT, linewidth=0.8)
+    axes["E"].plot(time, run.controlled - run.setpoint, color=_HEAT, linewidth=0.8)
     axes["E"].set(ylabel="error (°C)")
     if not figures.regulated_s:
         _say(axes["E"], "no setpoint")
@@ -67,7 +67,7 @@ def draw(run: RunData, figures: Figures) -> Figure:
 
 def steady_error(run: RunData, figures: Figures) -> tuple[str, Floats, Floats]:
     """Choose the error that says most about noise and cycling. A climb would swamp both."""
-    error = run.temperature - run.setpoint
+    error = run.controlled - run.setpoint
     stretches = [settled_rows(run, (hold,)) & np.isfinite(error) for hold in figures.holds]
     settled = max(stretches, key=np.count_nonzero, default=np.zeros(len(error), dtype=np.bool_))
     settled &= np.cumsum(settled) > _ARRIVING_SHARE * settled.sum()

@@ -48,7 +48,7 @@ class Figures:
 
 
 def measure(run: RunData, band_celsius: float, watts: float | None = None) -> Figures:
-    time_s, celsius = run.time_s, run.temperature
+    time_s, celsius = run.time_s, run.controlled
     weights_s = np.diff(time_s, append=time_s[-1])  # a row holds until the next
     error = celsius - run.setpoint
     regulated, known = np.isfinite(error), np.isfinite(celsius)
@@ -90,7 +90,7 @@ def settled_rows(run: RunData, holds: tuple[HoldFigures, ...]) -> NDArray[np.boo
 
 def rows_before_cooling(run: RunData) -> NDArray[np.bool_]:
     """Return the regulated rows but for a final cool-down, which a heater can do nothing about."""
-    rows = np.isfinite(run.temperature - run.setpoint)
+    rows = np.isfinite(run.controlled - run.setpoint)
     if rows.any():
         target = run.setpoint[rows]
         # A slow fall stands still for a few rows at a time, so look further back than that.
@@ -101,7 +101,7 @@ def rows_before_cooling(run: RunData) -> NDArray[np.bool_]:
 
 
 def _holds(run: RunData, band_celsius: float) -> tuple[HoldFigures, ...]:
-    rows = np.flatnonzero(np.isfinite(run.temperature - run.setpoint))
+    rows = np.flatnonzero(np.isfinite(run.controlled - run.setpoint))
     holds = []
     for stretch in np.split(rows, np.flatnonzero(np.diff(run.setpoint[rows])) + 1):
         if not stretch.size:
@@ -109,7 +109,7 @@ def _holds(run: RunData, band_celsius: float) -> tuple[HoldFigures, ...]:
         time_s, celsius = run.time_s[stretch], float(run.setpoint[stretch[0]])
         if time_s[-1] - time_s[0] < _SHORTEST_HOLD_S:
             continue
-        error = run.temperature[stretch] - celsius
+        error = run.controlled[stretch] - celsius
         # An oven that comes down to its target has not overshot it on the way.
         arrived = np.maximum.accumulate(error <= 0.0)
         if run.setpoint[max(stretch[0] - 1, 0)] < celsius or error[0] <= band_celsius:

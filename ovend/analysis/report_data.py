@@ -1,11 +1,14 @@
 """A whole run log, as arrays."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from ovend.control.filter import TemperatureFilter
 from ovend.control.law import Floats
 from ovend.errors import FileError
 from ovend.files import run_log_format as log_format
@@ -30,6 +33,14 @@ class RunData:
 
     def fact(self, key: str) -> float | None:
         return log_format.to_number(self.facts.get(key, ""))
+
+    @cached_property
+    def controlled(self) -> Floats:
+        """The filtered temperature that the setpoint refers to: the load's, if it has a probe."""
+        if (raw := self.extras.get(self.facts.get("load", ""))) is None:
+            return self.temperature
+        add = TemperatureFilter().add
+        return np.array([math.nan if math.isnan(each) else add(each) for each in raw.tolist()])
 
 
 def load_run(path: Path) -> RunData:

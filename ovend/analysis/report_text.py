@@ -28,6 +28,7 @@ def as_text(run: RunData, figures: Figures) -> str:
     rows = {
         "Started": summary.started.replace("T", " "),
         "Duration": format_duration(summary.duration_s),
+        "Measured on": run.facts.get("load"),
         **_figure_rows(figures),
     }
     lines = [title(run), *([summary.reason] if summary.reason else []), ""]

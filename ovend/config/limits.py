@@ -1,6 +1,6 @@
 """The sections that bound the heat: `limits`, `safety`, `probe` and `extra_probes`."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,6 +12,8 @@ from ovend.config.base import (
     Seconds,
     Section,
 )
+
+_USUAL_AIR_MARGIN_CELSIUS = 15.0
 
 
 class Limits(Section):
@@ -76,3 +78,18 @@ class ExtraProbe(Section):
     max_temp: Celsius | None = Field(
         None, gt=0, description="Above this, or when the probe fails, a fault latches."
     )
+    role: Literal["load"] | None = Field(
+        None, description="`load`: targets, holds and profiles refer to this probe."
+    )
+    air_margin_celsius: CelsiusDifference = Field(
+        _USUAL_AIR_MARGIN_CELSIUS,
+        ge=0,
+        le=200,
+        description="For the load: how far above its target the air may go.",
+    )
+
+    @model_validator(mode="after")
+    def _margin_has_a_use(self) -> Self:
+        if self.role is None and self.air_margin_celsius != _USUAL_AIR_MARGIN_CELSIUS:
+            raise ConflictError("air_margin", "applies only to the load: add `role: load`")
+        return self

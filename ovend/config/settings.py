@@ -59,6 +59,10 @@ class Settings(Section):
         firing = getattr(self.helper, "firing", None)  # the simulator has none
         return firing.window_s if firing and firing.mode == "window" else 0.0
 
+    @property
+    def load_probe_index(self) -> int | None:
+        return next((i for i, probe in enumerate(self.extra_probes) if probe.role == "load"), None)
+
     @field_validator("name")
     @classmethod
     def _name_fits_a_topic(cls, name: str) -> str:
@@ -76,6 +80,14 @@ class Settings(Section):
             if name in names[:index]:
                 advice = "an earlier probe has this name: give each its own"
                 raise ConflictError(f"extra_probes.{index}.name", advice)
+        return self
+
+    @model_validator(mode="after")
+    def _one_load(self) -> Self:
+        for index, probe in enumerate(self.extra_probes):
+            if probe.role == "load" and index != self.load_probe_index:
+                advice = "an earlier probe is already the load: only one can be"
+                raise ConflictError(f"extra_probes.{index}.role", advice)
         return self
 
     @model_validator(mode="after")

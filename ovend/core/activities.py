@@ -192,14 +192,16 @@ class Following(Activity):
         self.run.pause()
 
     def propose(self, moment: Moment, controller: Controller) -> float:
+        load = controller.load
+        celsius = moment.celsius if load.trusted_celsius is None else load.trusted_celsius
         if self._begin_again:
             paused = self.run.paused
-            self.run, self._begin_again = self._begin_again(moment.celsius), None
+            self.run, self._begin_again = self._begin_again(celsius), None
             if paused:
                 self.run.pause()
         run = self.run
         self._mind_the_door(moment.door_open)
-        run.advance(moment.dt_s, moment.celsius)
+        run.advance(moment.dt_s, celsius, measured=load.problem is None)
         self.outcome, self.reason = run.outcome, run.reason
         if not run.heats and not (self.then_hold and run.outcome == "done"):
             controller.release(bumpless=False)

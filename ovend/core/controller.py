@@ -10,11 +10,13 @@ from ovend.control.mpc.law import Mpc
 from ovend.control.pid import Pid
 from ovend.control.predictive_pi import PredictivePi
 from ovend.control.scout import Scout
+from ovend.core.load import LoadControl
 from ovend.errors import ControlError
 
 
 class Controller:
-    def __init__(self, control: Control, tuning: Tuning | None) -> None:
+    def __init__(self, control: Control, tuning: Tuning | None, load: LoadControl) -> None:
+        self.load = load
         self._mpc, self.scout = Mpc(), Scout()
         self._laws: dict[LawName, Law] = {
             "mpc": self._mpc,
@@ -59,6 +61,7 @@ class Controller:
         law = self.law
         if not law.ready:
             raise ControlError(f"the law {self._control.law} has no model: run TUNE")
+        reference = self.load.aim(moment, reference, self.tuning.thermal if self.tuning else None)
         if law is not self._engaged:
             law.engage(moment, reference, self._bumpless or self._engaged is not None)
             self._engaged = law

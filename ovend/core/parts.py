@@ -13,6 +13,7 @@ from ovend.core.activities import Activity, Heating, TuningRun
 from ovend.core.controller import Controller
 from ovend.core.fan import FanPolicy
 from ovend.core.learner import Learner
+from ovend.core.load import LoadControl
 from ovend.core.memory import Memory
 from ovend.core.runs import Runs
 from ovend.core.thermometer import Thermometer
@@ -37,7 +38,8 @@ class Parts:
         self.fan = FanPolicy(config.fan)
         self.power_cap = PowerCap(config.limits)
         self.guard = Guard(config, self.memory.state.suspicion)
-        self.controller = Controller(config.control, self._tuning)
+        self.load = LoadControl(config)
+        self.controller = Controller(config.control, self._tuning, self.load)
         self.learner = Learner(self.memory, fit_runner, self.controller.scout)
         self.door_open = self._first_run = False
         self._announced: set[str] = set()  # since the standing fault latched
@@ -55,7 +57,24 @@ class Parts:
         concern, running = self.guard.concern, self.runs.activity is not None
         if concern and (running or (concern.name == "extra_heat" and self.mode == "off")):
             return concern.message
-        return self.power_cap.warning if running else None
+        return (self.load_warning or self.power_cap.warning) if running else None
+
+    @property
+    def load_warning(self) -> str | None:
+        return self.load.warning if self.mode in ("heat", "profile") else None
+
+    @property
+    def controlled_celsius(self) -> float | None:
+        """The temperature that targets refer to."""
+        celsius = self.load.celsius
+        return self.thermometer.celsius if celsius is None else celsius
+
+    @property
+    def air_target_celsius(self) -> float | None:
+        """What the main probe is being regulated to, if anything."""
+        celsius = self.runs.activity.target_celsius if self.runs.activity else None
+        air = self.load.air_target
+        return air.celsius if air and celsius is not None else celsius
 
     @property
     def oven(self) -> KnownOven | None:
@@ -80,6 +99,7 @@ class Parts:
             self._first_run = self.oven is None
         if isinstance(activity, TuningRun):
             activity.began_in_doubt = self.guard.doubting
+        self.load.begin()
         self.runs.begin(activity)
 
     def latch(self, fault: Fault) -> None:
@@ -113,10 +133,8 @@ class Parts:
     def learn(self, moment: Moment) -> None:
         if not self.config.control.learn:
             return
-        activity = self.runs.activity
         suspicious = self.guard.concern is not None or self.guard.doubting
-        target_celsius = activity.target_celsius if activity else None
-        if self.learner.step(moment, target_celsius, suspicious, self.config):
+        if self.learner.step(moment, self.air_target_celsius, suspicious, self.config):
             self.use_model()
 
     def use_model(self) -> None:
@@ -127,6 +145,7 @@ class Parts:
         self.config = self.thermometer.settings = config
         self.fan.settings, self.power_cap.limits = config.fan, config.limits
         self.guard.reconfigure(config)
+        self.load.reconfigure(config)
         if not config.control.learn:
             self.learner.forget()
         self.use_model()

@@ -137,7 +137,7 @@ def _require_room_to_tune(parts: Parts, limit_celsius: float) -> None:
 
 
 def _follow(parts: Parts, profile: Profile, origin: Origin) -> tuple[Following, str]:
-    config, model, celsius = parts.config, parts.thermal, parts.thermometer.celsius
+    config, model, celsius = parts.config, parts.thermal, parts.controlled_celsius
     if profile.peak_celsius > config.limits.max_setpoint + LIMIT_SLACK_CELSIUS:
         raise CommandError(
             f"{profile.name} goes to {profile.peak_celsius:.4g} °C, above limits.max_setpoint "

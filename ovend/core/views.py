@@ -21,6 +21,8 @@ def status(parts: Parts) -> dict[str, Any]:
     reference = activity.reference if activity else None
     details = parts.controller.details() if thermometer.celsius is not None else {}
     regulating = activity is not None and activity.target_celsius is not None
+    if config.load_probe_index is not None:  # the law's estimate is for the air
+        details = details | {"time_to_target_s": None}
     return {
         "name": config.name,
         "mode": parts.mode,
@@ -31,6 +33,7 @@ def status(parts: Parts) -> dict[str, Any]:
         "temperature": rounded(thermometer.celsius, 3),
         "raw_temperature": thermometer.raw_celsius,
         "setpoint": reference.celsius if reference else state.setpoint_celsius,
+        "load": parts.load.status(regulating),
         "law": config.control.law,
         "lambda": state.aggressiveness,
         "ready": parts.controller.law.ready,

@@ -35,12 +35,14 @@ def run_facts(
     config: "Config", kind: str, name: str | None, started: datetime | None
 ) -> dict[str, str | float | None]:
     profile = config.library.profiles.get(name or "") if kind == "profile" else None
+    load = config.load_probe_index
     return {
         "oven": config.name,
         "kind": kind,
         "name": name,
         "started": started.astimezone().isoformat(timespec="seconds") if started else None,
         "law": config.control.law,
+        "load": None if load is None else config.extra_probes[load].name,
         "watts": config.heater.watts,
         "liquidus": profile.liquidus_celsius if profile else None,
         "simulated": config.helper.rig if config.helper.kind == "sim" else None,

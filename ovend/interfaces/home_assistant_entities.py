@@ -46,6 +46,7 @@ def describe_entities(
 
 def _climate(config: Config, topics: Topics) -> Entity:
     running = f"value_json.mode in {_RUNNING_MODES}"
+    controlled = "temperature" if config.load_probe_index is None else "load.temperature"
     return {
         "platform": "climate",
         "name": None,
@@ -65,7 +66,7 @@ def _climate(config: Config, topics: Topics) -> Entity:
         "temperature_state_topic": topics.state,
         "temperature_state_template": _number("setpoint", 2),
         "current_temperature_topic": topics.state,
-        "current_temperature_template": _number("temperature", 1),
+        "current_temperature_template": _number(controlled, 1),
         "action_topic": topics.state,
         "action_template": _template(
             f"'heating' if value_json.power > 0 else 'idle' if {running} else 'off'"
@@ -106,6 +107,11 @@ def _basics(config: Config, topics: Topics) -> dict[str, Entity]:
             device_class="energy",
             unit_of_measurement="kWh",
             state_class="total_increasing",
+        )
+    if config.load_probe_index is not None:
+        entities["air_target"] = _sensor("Air target", _number("load.air_target", 1), **_CELSIUS)
+        entities["load_problem"] = _binary_sensor(
+            "load.problem", name="Load probe problem", device_class="problem"
         )
     for probe in config.extra_probes:
         reading = f"value_json.extra_probes.get({json.dumps(probe.name, ensure_ascii=False)})"

@@ -24,8 +24,10 @@ def headline(status: Status) -> str:
     """One line, for `systemctl status`."""
     if status["fault"]:
         return f"fault {status['fault']}: {status['fault_message']}"
+    load = status.get("load")
     parts = [
         celsius(status["temperature"]),
+        *([f"{load['name']} {celsius(load['temperature'])}"] if load else []),
         f"target {celsius(status['setpoint'])}",
         f"power {status['power'] * 100:.0f} %",
         *(["learning"] if status.get("learning") == "first_run" else []),
@@ -42,6 +44,8 @@ def telemetry(status: Status) -> str:
         f"  predicted {celsius(status['predicted']):>9}"
         f"  power {status['power'] * 100:3.0f} %  {status['integral_source'] or '':<4}"
     )
+    if load := status.get("load"):
+        line += f"  load {celsius(load['temperature']):>9}"
     return f"{line}  {status['fault'] or status['warning'] or activity(status) or ''}".rstrip()
 
 
@@ -58,6 +62,7 @@ def details(status: Status) -> list[tuple[str, str]]:
         ("temperature", celsius(status["temperature"])),
         *((name, celsius(value)) for name, value in status["extra_probes"].items()),
         ("target", celsius(status["setpoint"]) + _arrival(status["time_to_target_s"])),
+        ("load", _load(status.get("load"))),
         ("predicted", status["predicted"] is not None and celsius(status["predicted"])),
         ("power", f"{status['power'] * 100:.0f} %"),
         ("energy", status["energy_kwh"] is not None and f"{status['energy_kwh']:.3f} kWh"),
@@ -112,6 +117,14 @@ def _guard(status: Status) -> str | None:
         f"the oven may be as hot as {possible:.0f} °C" if hotter else None,
     ]
     return "; ".join(filter(None, parts))
+
+
+def _load(load: Status | None) -> str | None:
+    if not load:
+        return None
+    air = load["air_target"]
+    text = f"the target is for {load['name']}"
+    return text if air is None else f"{text}; the air is aimed at {celsius(air)}"
 
 
 def _power_limit(share: float) -> str:

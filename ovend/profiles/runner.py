@@ -39,6 +39,7 @@ class ProfileRun:
         self._plan = Plan(profile, 0, start_celsius)
         self._following = Following(profile)
         self._oven_celsius = start_celsius
+        self._measured = True
         self._elapsed_s = 0.0
         self._skipped: set[int] = set()
         self._cools = [i for i, step in enumerate(profile.segments) if isinstance(step, Cool)]
@@ -71,10 +72,11 @@ class ProfileRun:
             return future.clip(self.celsius - band_celsius / 2.0, self.celsius + band_celsius / 2.0)
         return future
 
-    def advance(self, dt_s: float, celsius: float) -> None:
+    def advance(self, dt_s: float, celsius: float, measured: bool = True) -> None:
+        """Unless `measured`, `celsius` stands in for a load's lost probe, and no soak counts."""
         if self.outcome:
             return
-        self._oven_celsius = celsius
+        self._oven_celsius, self._measured = celsius, measured
         self._elapsed_s += dt_s
         left_s: float | None = dt_s
         while left_s is not None and not self.paused and not self.outcome:
@@ -171,7 +173,7 @@ class ProfileRun:
     def _run_segment(self, dt_s: float) -> float | None:
         """Spend time on this segment. Return what is left over once it is complete."""
         segment, seconds = self._segment, self._plan.span(self._index).seconds
-        if isinstance(segment, Leg):
+        if isinstance(segment, Leg) and self._measured:
             used_s = max(min(dt_s, seconds - self._clock_s), 0.0)
             self._following.observe(self._index, used_s, self._oven_celsius)
         self._waiting = self._must_wait()
@@ -188,6 +190,8 @@ class ProfileRun:
         segment, span = self._segment, self._plan.span(self._index)
         above_celsius = self._oven_celsius - self.celsius
         rise_celsius = segment.celsius - span.from_celsius
+        if not self._measured and self._soak_band_celsius() is not None:
+            return True
         if isinstance(segment, Hold):
             return abs(above_celsius) > segment.tolerance_celsius
         if isinstance(segment, Cool):
@@ -213,7 +217,7 @@ class ProfileRun:
     def _keep_waiting(self, dt_s: float) -> float | None:
         segment, distance_celsius = self._segment, abs(self._oven_celsius - self.celsius)
         limit_s = None if isinstance(segment, Leg) else segment.timeout_s
-        if limit_s is None and isinstance(segment, Hold) and self._clock_s > 0.0:
+        if limit_s is None and isinstance(segment, Hold) and (self._clock_s or not self._measured):
             limit_s = max(segment.seconds, _LEAST_SOAK_ALLOWANCE_S)
         elif limit_s is None and isinstance(segment, Hold):
             self._wait.waited_s = 0.0  # the climb is not charged to the soak's allowance
@@ -223,9 +227,10 @@ class ProfileRun:
         if isinstance(segment, Cool) and distance_celsius <= segment.tolerance_celsius:
             return 0.0  # as cool as the room lets it be
         self.outcome = "failed"
+        seen = f"the oven is at {self._oven_celsius:.0f} °C"
         self.reason = (
             f"segment {self._index + 1} ({segment}) waited for {self.celsius:.0f} °C, "
-            f"but the oven is at {self._oven_celsius:.0f} °C and {why}"
+            f"but {seen if self._measured else 'the probe in the load was lost'} and {why}"
         )
         return None
 

@@ -39,6 +39,8 @@ class BaseOven(ABC):
         self.chamber_celsius = start  # what a sound probe would settle to
         self.probe_celsius = start
         self.shell_celsius = start
+        self.load_celsius = start  # in the middle of the load
+        self.load_probe_out = False
         self.door_open = False
         self.fan_on = False
         self.has_contactor = True
@@ -82,6 +84,10 @@ class BaseOven(ABC):
             celsius += self._random.uniform(-20.0, 20.0)
         self._last_reading = round(celsius * 4.0) / 4.0
         return self._last_reading
+
+    def read_load(self) -> float:
+        """Return what a thermocouple in the load gives."""
+        return self._room_celsius if self.load_probe_out else self.load_celsius
 
     @abstractmethod
     def _noise_celsius(self) -> float: ...

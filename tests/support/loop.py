@@ -41,6 +41,7 @@ class Loop:
         self.rig = make_oven(spec, seed, start_celsius)
         self.oven = ovend.Oven(self.config, state, fit_runner=fit_runner)
         self.sense = self.rig.read
+        self.sense_extras = list
         self.power = 0.0
         self.run(3)
 
@@ -54,7 +55,7 @@ class Loop:
         self.oven = ovend.Oven(self.config, json.loads(json.dumps(self.oven.state())))
 
     def tick(self):
-        self.power = self.oven.step(self.rig.time_s, self.sense())
+        self.power = self.oven.step(self.rig.time_s, self.sense(), extras=self.sense_extras())
         self.rig.fan_on = self.oven.fan_on
         self.rig.contactor_closed = self.oven.armed
         self.rig.advance(self.power, STEP_S)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from itertools import takewhile
 from typing import Any
 
-Row = tuple[float, float | None, float | None, float]  # time_s, temperature, target, power
+# time_s, temperature, target and power; and then the load's temperature, if it has a probe
+Row = tuple[float, *tuple[float | None, ...]]
 
 _TIERS = ((1.0, 900), (10.0, 1080), (60.0, 1440))  # seconds between rows, and rows kept
 _REGULATING = {"heat", "profile"}
@@ -20,12 +21,14 @@ class History:
         time_s, celsius = status["time_s"], status["temperature"]
         if time_s is None:
             return
-        row = (
+        row: Row = (
             round(time_s, 2),
             None if celsius is None else round(celsius, 2),
             round(status["setpoint"], 2) if status["mode"] in _REGULATING else None,
             round(status["power"], 3),
         )
+        if load := status.get("load"):
+            row = (*row, load["temperature"] and round(load["temperature"], 2))
         for period_s, rows in self._tiers:
             if rows and row[0] < rows[-1][0]:
                 rows.clear()

@@ -91,7 +91,7 @@ class NetworkOven(BaseOven):
         state = self._state = self._step_matrix.dot(state)
         if self.water_kg > 0.0:
             self._evaporate(step_s)
-        self.shell_celsius = state.item(self._shell)
+        self.shell_celsius, self.load_celsius = state.item(self._shell), state.item(self._core)
         celsius = self.chamber_celsius = float(self._probe_weights.dot(state))
         self.time_s += step_s
 

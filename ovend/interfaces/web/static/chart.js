@@ -4,7 +4,13 @@ import { element } from "./dom.js";
 import { duration, percent, temperature, toShown } from "./format.js";
 
 const MARGIN = { left: 38, right: 6, top: 8, bottom: 20 };
-const NAMES = { power: "Power", target: "Target", forecast: "Forecast", temperature: "Temperature" };
+const NAMES = {
+  power: "Power",
+  target: "Target",
+  forecast: "Forecast",
+  load: "Load",
+  temperature: "Temperature",
+};
 const TIME_STEPS_S = [10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400];
 const SMALLEST_SPAN_DEGREES = 10;
 
@@ -62,10 +68,11 @@ function area(points, x, y) {
   return known.length ? line([[known[0][0], 0], ...known, [known.at(-1)[0], 0]], x, y) : "";
 }
 
-// Rows of [time, temperature, target, power], as one series for each.
+// Rows of [time, temperature, target, power] and perhaps the load, as one series for each.
 export function seriesOf(rows, originS = 0) {
   const column = (index) => rows.map((row) => [row[0] - originS, row[index]]);
-  return { temperature: column(1), target: column(2), power: column(3) };
+  const load = rows.at(-1)?.length > 4 ? column(4) : [];
+  return { temperature: column(1), target: column(2), power: column(3), load };
 }
 
 export class Chart {

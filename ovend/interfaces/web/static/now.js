@@ -21,14 +21,15 @@ const GUARD_REASONS = {
 const AT_TARGET_CELSIUS = 1;
 
 const isRegulating = (status) => status.mode === "heat" || status.mode === "profile";
+const controlled = (status) => (status.load ?? status).temperature;
 const isAtTarget = (status) =>
-  status.temperature != null && Math.abs(status.temperature - status.setpoint) <= AT_TARGET_CELSIUS;
+  controlled(status) != null && Math.abs(controlled(status) - status.setpoint) <= AT_TARGET_CELSIUS;
 
 function modeText(status) {
   if (status.start_in_s != null) return "Waiting to start";
   if (status.profile) return `${status.profile.paused ? "Paused" : "Running"}: ${status.profile.name}`;
   if (status.mode === "heat" && isAtTarget(status)) return "Holding";
-  if (status.mode === "heat" && status.temperature > status.setpoint) return "Cooling to target";
+  if (status.mode === "heat" && controlled(status) > status.setpoint) return "Cooling to target";
   return MODES[status.mode];
 }
 
@@ -43,6 +44,8 @@ function chips(status) {
   const { last_run: last, energy_kwh: energy } = status;
   return [
     ...Object.entries(status.extra_probes).map(([name, at]) => `${name} ${format.temperature(at)}`),
+    status.load && `The target is for ${status.load.name}`,
+    status.load?.air_target != null && `Air aimed at ${format.temperature(status.load.air_target, 0)}`,
     ...(status.simulated ?? []).map((mishap) => `Simulating: ${format.words(mishap)}`),
     status.learning === "first_run" && "Learning this oven",
     status.fan && "Fan running",
