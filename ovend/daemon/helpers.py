@@ -27,6 +27,8 @@ def configure_helper(helper: Helper, config: Config) -> None:
     )
     if config.helper.kind == "sim":
         helper.speed = config.helper.speed
+    if isinstance(helper, SimHelper):
+        helper.load_probe = config.load_probe_index
 
 
 def simulate_fan(helper: Helper, fan_on: bool) -> None:
@@ -39,6 +41,7 @@ def simulated_mishaps(helper: Helper) -> list[str] | None:
     if not isinstance(helper, SimHelper):
         return None
     others = {"door_open": helper.oven.door_open, "no_samples": helper.silent}
+    others["load_probe_out"] = helper.oven.load_probe_out
     return sorted([*helper.oven.broken, *(name for name, on in others.items() if on)])
 
 
@@ -52,13 +55,16 @@ def simulate(helper: Helper, command: commands.Simulate) -> str:
         return f"The simulated door is {what.removeprefix('door_')}."
     if what == "repair":
         helper.oven.broken.clear()
-        helper.silent = False
+        helper.silent = helper.oven.load_probe_out = False
         return "The simulated oven is whole again. RESET clears a fault."
     if what == "no_samples":
         helper.silent = True
+    elif what == "load_probe_out":
+        helper.oven.load_probe_out = True
     elif what in BREAKAGES:
         helper.oven.broken.add(what)
     else:
-        choices = ", ".join(("door_open", "door_closed", "repair", "no_samples", *BREAKAGES))
+        others = ("door_open", "door_closed", "repair", "no_samples", "load_probe_out")
+        choices = ", ".join((*others, *BREAKAGES))
         raise CommandError(f"SIM takes one of {choices}")
     return f"Simulating {what}. SIM repair ends it."

@@ -11,7 +11,7 @@ from rt_helper.thermocouple import MAX6675, Chip, Reading
 
 
 class SimHelper(Helper):
-    """Extra probes sit in the shell. The rig has a contactor, which follows the lease."""
+    """Extra probes sit in the shell, or one in the load. The contactor follows the lease."""
 
     def __init__(
         self, oven: BaseOven, chip: Chip = MAX6675, speed: float = 1.0, extra_probes: int = 0
@@ -19,6 +19,7 @@ class SimHelper(Helper):
         self.oven = oven
         self.speed = speed
         self.silent = False  # an injected fault: no samples come
+        self.load_probe: int | None = None  # its place among the extra probes
         self._chip = chip
         self._extra_probes = extra_probes
         self._limit_celsius = math.inf
@@ -77,8 +78,12 @@ class SimHelper(Helper):
         return self._power if self._leased() and self._may_fire else 0.0
 
     def _sample(self) -> Sample:
-        probe = self._through_chip(self.oven.read())
-        extras = (self._through_chip(self.oven.shell_celsius),) * self._extra_probes
+        oven = self.oven
+        probe = self._through_chip(oven.read())
+        extras = tuple(
+            self._through_chip(oven.read_load() if index == self.load_probe else oven.shell_celsius)
+            for index in range(self._extra_probes)
+        )
         limits = (self._limit_celsius, *self._extra_limits)
         # A list, since each probe's rule must see every reading.
         verdicts = [
