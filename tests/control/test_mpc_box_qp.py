@@ -20,3 +20,18 @@ def test_it_agrees_with_scipy_from_any_start(highest):
 def test_a_problem_that_is_not_a_number_raises():
     with pytest.raises(ArithmeticError):
         minimise(np.eye(3), np.array([np.nan, 1.0, np.nan]), np.zeros(3), 1.0)
+
+
+@pytest.mark.parametrize("changes", [1, 2, 4])
+def test_a_search_that_is_cut_short_gives_a_better_point_within_the_bounds(monkeypatch, changes):
+    monkeypatch.setattr("ovend.control.mpc.box_qp._MOST_CHANGES", changes)
+    random = np.random.default_rng(2)
+    effects = np.cumsum(random.normal(0.3, 1.0, (20, 9)), axis=0)
+    wanted, start = effects @ np.tile([-2.0, 3.0, 3.0], 3), np.full(9, 0.5)
+    found = minimise(effects.T @ effects, effects.T @ wanted, start, 1.0)
+    best = lsq_linear(effects, wanted, (0.0, 1.0), method="bvls").x
+    at_best, at_found, at_start = (
+        np.linalg.norm(effects @ point - wanted) for point in (best, found, start)
+    )
+    assert at_best < at_found < at_start
+    assert found.min() >= 0.0 and found.max() <= 1.0

@@ -14,7 +14,9 @@ _AT_BOUND = 1e-9
 def minimise(hessian: Floats, linear: Floats, start: Floats, highest: float) -> Floats:
     """Minimise x·Hx/2 - linear·x for 0 <= x <= highest, from a `start` within those bounds.
 
-    A start near the answer takes one linear solve. Raises ArithmeticError or LinAlgError.
+    A start near the answer takes one linear solve. Rounding can make the search go round in
+    circles. No move leaves the bounds or raises the cost, so it then returns where it has got to.
+    Raises ArithmeticError or LinAlgError.
     """
     point: list[float] = start.tolist()
     size = len(point)
@@ -51,4 +53,4 @@ def minimise(hessian: Floats, linear: Floats, start: Floats, highest: float) -> 
         if wish < 1e-7:
             return np.array(point)
         insort(free, index)
-    raise ArithmeticError("the solver did not converge")
+    return np.array(point)
