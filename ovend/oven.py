@@ -19,8 +19,6 @@ from ovend.status import Mode, Outlook, Record
 from ovend.tuning.experiment import FitRunner, InlineRunner
 
 _WARNING_REST_S = 60.0  # a warning that is back sooner than this is not news
-_ENERGY_EVERY_S = 900.0  # rarely, to spare the SD card
-_WATT_SECONDS_PER_KWH = 3.6e6
 _TUNED_IN_DOUBT = (
     "the reading fell and has not recovered, so the model may be wrong and is not kept. Check the "
     "door and the probe, let the oven cool, and run TUNE again"
@@ -43,8 +41,6 @@ class Oven:
         self._warned_s: dict[str, float] = {}
         self._power = 0.0
         self._extras: tuple[float | None, ...] = ()
-        self._energy_kwh = self._parts.memory.state.energy_kwh
-        self._energy_due_s = _ENERGY_EVERY_S
 
     def command(self, line: str) -> str:
         """Return the reply. Raises CommandError, and then nothing has changed."""
@@ -75,7 +71,7 @@ class Oven:
         )
         parts.thermometer.add(celsius, problem)
         parts.load.read(self._extras, dt_s)
-        self._count_energy(applied, dt_s)
+        parts.meter.add(applied, self.armed, dt_s)
         self._start_when_due(dt_s)
         ceiling = self._guard(applied, dt_s)
         if (filtered := parts.thermometer.filtered_celsius) is not None:
@@ -100,7 +96,7 @@ class Oven:
         return views.status(self._parts) | {
             "power": self._power if self.armed else 0.0,
             "time_s": self._clock.time_s,
-            "energy_kwh": round(self._energy_kwh, 4) if config.heater.watts else None,
+            "energy_kwh": round(self._parts.meter.energy_kwh, 4) if config.heater.watts else None,
             "extra_probes": {probe.name: extras[i] for i, probe in enumerate(config.extra_probes)},
         }
 
@@ -193,7 +189,7 @@ class Oven:
     def shut_down(self) -> None:
         self._parts.runs.end("interrupted", "ovend was stopped")
         self._parts.learner.forget()
-        self._parts.memory.keep(energy_kwh=self._energy_kwh)
+        self._parts.meter.save()
 
     def _advance_clock(self, now_s: float) -> float:
         dt_s = self._clock.advance(now_s)
@@ -204,14 +200,6 @@ class Oven:
             if self._parts.runs.activity or self._parts.runs.delayed:
                 self.trip("no_samples", f"No sample came for {dt_s:.0f} s. Check the helper.")
         return dt_s
-
-    def _count_energy(self, power: float, dt_s: float) -> None:
-        parts = self._parts
-        self._energy_kwh += power * dt_s * (parts.config.heater.watts or 0) / _WATT_SECONDS_PER_KWH
-        due = parts.runs.activity is None or self._clock.time_s >= self._energy_due_s
-        if due and self._energy_kwh != parts.memory.state.energy_kwh:
-            self._energy_due_s = self._clock.time_s + _ENERGY_EVERY_S
-            parts.memory.keep(energy_kwh=self._energy_kwh)
 
     def _start_when_due(self, dt_s: float) -> None:
         runs = self._parts.runs

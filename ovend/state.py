@@ -12,6 +12,7 @@ from ovend.errors import StateError
 from ovend.safety.fault import Fault
 from ovend.safety.response import Response
 from ovend.safety.suspicion import Doubt, Stillness, Suspicion
+from ovend.tuning.wear import Use, Wear, Yardstick
 
 STATE_VERSION = 1
 NVS_KEYS = ("setpoint", "lambda", "K", "tau", "theta", "Kc", "Ti")
@@ -32,6 +33,8 @@ class KnownOven:
     rmse_celsius: float | None = None
     origin: Origin = "entered"
     checked_celsius: tuple[float, float] | None = None  # the coldest and the hottest
+    improvements: int = 0  # the runs that have changed the model since
+    guard_thermal: ThermalModel | None = None  # the model as it was before them
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class State:
     selected_profile: str | None = None
     energy_kwh: float = 0.0
     suspicion: Suspicion = field(default_factory=Suspicion)
+    wear: Wear = field(default_factory=Wear)
 
     def to_dict(self) -> dict[str, Any]:
         tuning = self.oven.tuning if self.oven else None
@@ -85,6 +89,7 @@ class State:
             "selected_profile": self.selected_profile,
             "energy_kwh": self.energy_kwh,
             "guard": asdict(self.suspicion),
+            "wear": self.wear.to_dict(),
         }
 
     @classmethod
@@ -122,7 +127,33 @@ def _read(saved: Mapping[str, Any]) -> State:
         selected_profile=_optional_text(saved, "selected_profile"),
         energy_kwh=_number(saved, "energy_kwh", 0.0),
         suspicion=_read_suspicion(_section(saved, "guard") or {}),
+        wear=_read_wear(_section(saved, "wear") or {}),
     )
+
+
+def _read_wear(wear: Mapping[str, Any]) -> Wear:
+    use = Use(*(_number(wear, each.name, 0.0) for each in fields(Use)))
+    if min(astuple(use)) < 0.0:
+        raise ValueError("the hours and switchings of wear must be at least 0")
+    yardsticks = tuple(map(_read_yardstick, _list(wear, "yardsticks")))
+    return Wear(use, yardsticks, _sizes(wear, "recent"))
+
+
+def _read_yardstick(saved: object) -> Yardstick:
+    if not isinstance(saved, Mapping):
+        raise ValueError("a yardstick of wear is not an object")
+    model, first = ThermalModel.from_dict(dict(saved["model"])), _sizes(saved, "first")
+    rise_celsius, strength = _number(saved, "rise_celsius"), _number(saved, "strength")
+    if not first or min(rise_celsius, strength) < _LEAST_SIZE:
+        raise ValueError("a yardstick of wear is out of range")
+    return Yardstick(model, rise_celsius, _flag(saved, "fan_on"), strength, first)
+
+
+def _sizes(saved: Mapping[str, Any], key: str) -> tuple[float, ...]:
+    sizes = tuple(_number({key: size}, key) for size in _list(saved, key))
+    if not all(_LEAST_SIZE < size < _MOST_SIZE for size in sizes):
+        raise ValueError(f"{key} is out of range")
+    return sizes
 
 
 def _read_suspicion(guard: Mapping[str, Any]) -> Suspicion:
@@ -189,11 +220,17 @@ def summarise(oven: KnownOven) -> dict[str, Any]:
         "rmse": oven.rmse_celsius,
         "origin": oven.origin,
         "checked": oven.checked_celsius and list(oven.checked_celsius),
+        "improvements": oven.improvements,
     }
 
 
 def _model_to_dict(oven: KnownOven | None) -> dict[str, Any] | None:
-    return None if oven is None else summarise(oven) | {"thermal": oven.tuning.thermal.to_dict()}
+    if oven is None:
+        return None
+    return summarise(oven) | {
+        "thermal": oven.tuning.thermal.to_dict(),
+        "guard_thermal": oven.guard_thermal and oven.guard_thermal.to_dict(),
+    }
 
 
 def _model_from_dict(model: Mapping[str, Any] | None, aggressiveness: float) -> KnownOven | None:
@@ -208,7 +245,15 @@ def _model_from_dict(model: Mapping[str, Any] | None, aggressiveness: float) -> 
     if origin not in get_args(Origin):
         raise ValueError(f"a model's origin must be one of {', '.join(get_args(Origin))}")
     tuning = Tuning(plant, thermal, aggressiveness, *_gains(model))
-    return KnownOven(tuning, rmse_celsius, origin, _checked(model.get("checked")))
+    guard_thermal = _section(model, "guard_thermal")
+    return KnownOven(
+        tuning,
+        rmse_celsius,
+        origin,
+        _checked(model.get("checked")),
+        max(round(_number(model, "improvements", 0.0)), 0),
+        None if guard_thermal is None else ThermalModel.from_dict(dict(guard_thermal)),
+    )
 
 
 def _checked(saved: object) -> tuple[float, float] | None:
@@ -250,6 +295,12 @@ def _text(saved: Mapping[str, Any], key: str) -> str:
 
 def _optional_text(saved: Mapping[str, Any], key: str) -> str | None:
     return None if saved.get(key) is None else _text(saved, key)
+
+
+def _list(saved: Mapping[str, Any], key: str) -> list[Any]:
+    if not isinstance(value := saved.get(key, []), list):
+        raise ValueError(f"{key} is not a list")
+    return value
 
 
 def _section(saved: Mapping[str, Any], key: str) -> Mapping[str, Any] | None:

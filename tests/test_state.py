@@ -68,6 +68,10 @@ def test_a_saved_target_is_brought_inside_new_limits():
         (NVS | {"fault": "hot"}, "fault is not an object"),
         (NVS | {"fault": {}}, "has no"),
         (NVS | {"model": {"K": 1}}, "has no"),
+        (NVS | {"wear": {"heater_s": -1}}, "at least 0"),
+        (NVS | {"wear": {"recent": [0]}}, "recent is out of range"),
+        (NVS | {"wear": {"recent": 1}}, "recent is not a list"),
+        (NVS | {"wear": {"yardsticks": [1]}}, "yardstick of wear is not an object"),
     ],
 )
 def test_damaged_state_is_refused(state, cause):

@@ -34,6 +34,12 @@ class RunData:
     def fact(self, key: str) -> float | None:
         return log_format.to_number(self.facts.get(key, ""))
 
+    @property
+    def wear(self) -> dict[str, float | None]:
+        """As it stood when the run began."""
+        keys = (key for key in self.facts if key.startswith(("heater_", "contactor_")))
+        return {key: self.fact(key) for key in keys}
+
     @cached_property
     def controlled(self) -> Floats:
         """The filtered temperature that the setpoint refers to: the load's, if it has a probe."""

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from ovend.analysis.report import Figures
 from ovend.analysis.report_data import RunData
+from ovend.interfaces.summary import wear_rows
 from ovend.profiles.segments import format_rate
 from ovend.units import format_duration
 
@@ -20,7 +21,8 @@ def title(run: RunData) -> str:
 
 def as_json(run: RunData, figures: Figures) -> str:
     events = [{"time_s": time_s, "message": message} for time_s, message in run.events]
-    return json.dumps(asdict(run.summary) | asdict(figures) | {"events": events}, indent=2)
+    more = {"wear": run.wear, "events": events}
+    return json.dumps(asdict(run.summary) | asdict(figures) | more, indent=2)
 
 
 def as_text(run: RunData, figures: Figures) -> str:
@@ -30,6 +32,7 @@ def as_text(run: RunData, figures: Figures) -> str:
         "Duration": format_duration(summary.duration_s),
         "Measured on": run.facts.get("load"),
         **_figure_rows(figures),
+        **{part.capitalize(): text for part, text in wear_rows(run.wear).items()},
     }
     lines = [title(run), *([summary.reason] if summary.reason else []), ""]
     lines += [f"{name:<16}{value}" for name, value in rows.items() if value]

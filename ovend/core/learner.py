@@ -1,4 +1,4 @@
-"""Learning from ordinary runs: what is recorded, when it is fitted, and what is kept."""
+"""Learning from ordinary runs: what is recorded, and when it is fitted."""
 
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -6,23 +6,25 @@ from dataclasses import dataclass
 from ovend.config.settings import Settings
 from ovend.control.law import Moment
 from ovend.control.scout import Scout
-from ovend.core import models
+from ovend.core import lessons
 from ovend.core.memory import Memory
-from ovend.tuning.experiment import FitRunner, Identified
+from ovend.tuning.experiment import FitRunner
+from ovend.tuning.refit import Lesson, study
 from ovend.tuning.run_record import RunRecord
 from ovend.tuning.thermal_fit import Burst, Fit, FitRequest, fit_thermal
 
-_SETTLED_LAGS, _LEAST_SETTLED_S = 8.0, 120.0  # on target, before a fit
-_HOTTER = 1.8  # times the rise that was last fitted, before another
+_HELD_LAGS, _LEAST_HELD_S = 8.0, 120.0  # on target, before the first fit
+_AGAIN = 1.8  # a first fit that failed is tried again on a record this many times as long
 _UNSEEN_LAGS = 3.0  # an upset may have begun this long before it showed
+_LEAST_LAGS = 6.0  # a shorter record says too little to change a model by
 _LONGEST_STAY_LAGS = 100.0  # with no new height, a record has no more to tell
 
 
 @dataclass(frozen=True)
 class _Pending:
-    fit: Future[Fit]
-    checked_celsius: tuple[float, float]
-    fan_on: bool
+    answer: Future[Fit] | Future[Lesson | None]
+    record: RunRecord
+    checked_celsius: tuple[float, float]  # as the record was then
 
 
 class Learner:
@@ -30,42 +32,29 @@ class Learner:
         self._memory, self._runner, self._scout = memory, runner, scout
         self._record: RunRecord | None = None
         self._closed: RunRecord | None = None  # and not yet fitted
+        self._first: RunRecord | None = None  # the one that gave the first model
         self._pending: _Pending | None = None
-        self._burst: Burst | None = None  # while the first model is being found
-        self._fitted_s = self._fitted_rise_celsius = 0.0
+        self._burst: Burst | None = None
+        self._tried_s = 0.0
 
     @property
     def fitting(self) -> bool:
-        return self._pending is not None and not self._pending.fit.done()
+        return self._pending is not None and not self._pending.answer.done()
 
     def forget(self) -> None:
-        """Drop what is not yet learnt, as the user has given a model or switched learning off."""
+        """Drop all that is not yet learnt."""
         if self._pending:
-            self._pending.fit.cancel()
-        self._record = self._closed = self._pending = self._burst = None
+            self._pending.answer.cancel()
+        self._record = self._closed = self._first = self._pending = None
 
-    def step(
-        self, moment: Moment, target_celsius: float | None, suspicious: bool, settings: Settings
-    ) -> bool:
-        """Return whether the model has changed. The target is None unless a law is in charge."""
-        self._keep_record(moment, target_celsius, suspicious)
-        if suspicious:
-            return False
-        if self._pending is None:
-            self._fit_when_due()
-        if (pending := self._pending) is None or not pending.fit.done():
-            return False
-        if target_celsius is not None and self._memory.state.oven:
-            return False  # a change of model would upset the run
-        self._pending = None
-        return self._take(pending, settings.window_s)
-
-    def _keep_record(self, moment: Moment, target_celsius: float | None, suspicious: bool) -> None:
-        record = self._record
+    def watch(self, moment: Moment, target_celsius: float | None, suspicious: bool) -> None:
+        """Keep the record. The target is None unless a law is in charge."""
+        record, oven = self._record, self._memory.state.oven
         if record is None:
-            if target_celsius is not None and not suspicious and self._memory.state.oven is None:
-                self._record = RunRecord(moment)
-                self._fitted_s = self._fitted_rise_celsius = 0.0
+            # What a warm oven hides would be blamed on its model.
+            wanted = oven is None or (lessons.may_improve(oven) and RunRecord.at_rest(moment))
+            if wanted and target_celsius is not None and not suspicious:
+                self._record, self._tried_s = RunRecord(moment), 0.0
             return
         if target_celsius is not None and not suspicious:
             record.add(moment, target_celsius)
@@ -73,34 +62,39 @@ class Learner:
         if upset := suspicious or record.disturbed:
             record.drop_last(_UNSEEN_LAGS * lag_s)
         stale = record.time_s - record.hottest_at_s > _LONGEST_STAY_LAGS * lag_s
-        if upset or target_celsius is None or stale:
+        if upset or stale or target_celsius is None:
             self._record = None
-            if record.telling and record.time_s > _HOTTER * self._fitted_s:
-                self._note_burst(record)
+            if record.telling and record.time_s > _LEAST_LAGS * lag_s:
                 self._closed = record
+                self._note_burst(record)
 
-    def _fit_when_due(self) -> None:
-        record, self._closed = self._closed, None
-        if record is None:
-            if (record := self._record) is None or not self._due(record):
-                return
-            self._fitted_s, self._fitted_rise_celsius = record.time_s, record.rise_celsius
-            self._note_burst(record)
-        if self._burst:
-            request = FitRequest(record.samples(), self._burst, final=True)
-            checked_celsius = record.coldest_celsius, record.hottest_celsius
-            fit = self._runner.submit(fit_thermal, request)
-            self._pending = _Pending(fit, checked_celsius, record.fan_on)
-
-    def _due(self, record: RunRecord) -> bool:
-        """Only in a hold: by then the record shows the braking, and a change of law is mild."""
-        return (
-            record.held_s > _LEAST_SETTLED_S
-            and self._memory.state.oven is None
-            and record.rise_celsius > _HOTTER * self._fitted_rise_celsius
-            and record.telling
-            and record.held_s > _SETTLED_LAGS * self._lag_s
-        )
+    def learn(self, running: bool, settings: Settings) -> bool:
+        """Start or take a fit, and return whether one was taken. Not for a suspicious guard."""
+        if running and self._memory.state.oven:  # a change of model would upset the run
+            return False
+        if self._pending is None:
+            self._pending = self._study(settings) if self._memory.state.oven else self._fit_first()
+        if (pending := self._pending) is None or not pending.answer.done():
+            return False
+        self._pending = None
+        try:
+            answer = pending.answer.result()
+            if isinstance(answer, Fit):
+                answer.require_close(settings.window_s)
+        except Exception as error:  # whatever a fit dies of, the oven carries on
+            why = str(error) or type(error).__name__
+            self._memory.tell("warning", f"Nothing was learnt from this run: {why}.")
+            return False
+        record = pending.record
+        if isinstance(answer, Fit):
+            self._first = record
+            lessons.keep_first(self._memory, answer, pending.checked_celsius)
+        elif answer:
+            first, self._first = record is self._first, None
+            lessons.keep(self._memory, answer, record, first, settings.control.law)
+        else:
+            self._memory.tell("note", "Nothing was learnt: the oven changed during the run.")
+        return answer is not None
 
     @property
     def _lag_s(self) -> float:
@@ -108,21 +102,30 @@ class Learner:
         return oven.tuning.thermal.lag_s if oven else self._scout.lag_s
 
     def _note_burst(self, record: RunRecord) -> None:
-        if self._memory.state.oven is None:
-            rate, lag_s = self._scout.rate_celsius_per_s, self._scout.lag_s
-            self._burst = (
-                None if rate is None else Burst(rate, lag_s, lag_s / 2.0, record.from_rest)
-            )
+        rate, lag_s = self._scout.rate_celsius_per_s, self._scout.lag_s
+        self._burst = None if rate is None else Burst(rate, lag_s, lag_s / 2.0, record.from_rest)
 
-    def _take(self, pending: _Pending, window_s: float) -> bool:
-        try:
-            fit = pending.fit.result()
-            fit.require_close(window_s)
-        except Exception as error:
-            why = str(error) or type(error).__name__
-            self._memory.tell("warning", f"Nothing was learnt from this run so far: {why}.")
-            return False
-        found = Identified(fit.plant, fit.model, "", fit.rmse_celsius, pending.checked_celsius)
-        models.adopt(self._memory, found, "learnt", pending.fan_on)
-        self._memory.tell("note", f"Learnt a model, up to {pending.checked_celsius[1]:.0f} °C.")
-        return True
+    def _fit_first(self) -> _Pending | None:
+        """Best in a hold: by then the record shows the braking, and a change of law is mild."""
+        record, self._closed = self._closed, None
+        if record is None:
+            record = self._record
+            if record is None or self._tried_s or record.held_s < _LEAST_HELD_S:
+                return None
+            if record.held_s < _HELD_LAGS * self._lag_s or not record.telling:
+                return None
+            self._note_burst(record)
+        if self._burst is None or record.time_s < _AGAIN * self._tried_s:
+            return None
+        self._tried_s = record.time_s
+        request = FitRequest(record.samples(), self._burst, final=True)
+        return _Pending(self._runner.submit(fit_thermal, request), record, record.range_celsius)
+
+    def _study(self, settings: Settings) -> _Pending | None:
+        record, self._closed = self._closed, None
+        if record is None or not record.from_rest:
+            return None
+        request = lessons.request_for(self._memory.state, record, settings.window_s)
+        if request is None:
+            return None
+        return _Pending(self._runner.submit(study, request), record, record.range_celsius)

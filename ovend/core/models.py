@@ -1,9 +1,10 @@
 """Keeping, and describing, what is known of the oven."""
 
-import math
 from dataclasses import replace
 
 from ovend.control.law import Tuning
+from ovend.control.plant import Plant
+from ovend.control.thermal import ThermalModel
 from ovend.core.memory import Memory
 from ovend.state import KnownOven, Origin, State
 from ovend.tuning.experiment import Identified
@@ -16,13 +17,20 @@ def in_use(state: State, fan_on: bool) -> KnownOven | None:
     return (state.oven_with_fan if fan_on else None) or state.oven
 
 
+def tuning_for(plant: Plant, thermal: ThermalModel, aggressiveness: float) -> Tuning:
+    gains = simc_pi(plant, aggressiveness)
+    return Tuning(plant, thermal, aggressiveness, gains.kc, gains.ti_s)
+
+
+def whole_degrees(range_celsius: tuple[float, float]) -> tuple[float, float]:
+    return round(range_celsius[0], 0), round(range_celsius[1], 0)
+
+
 def adopt(memory: Memory, found: Identified, origin: Origin, fan_on: bool) -> None:
     """Keep a new model. One found with the fan on is a second model, if there is a first."""
     state = memory.state
-    gains = simc_pi(found.plant, state.aggressiveness)
-    tuning = Tuning(found.plant, found.thermal, state.aggressiveness, gains.kc, gains.ti_s)
-    checked = found.checked_celsius
-    checked = checked and (math.floor(checked[0]), math.ceil(checked[1]))
+    tuning = tuning_for(found.plant, found.thermal, state.aggressiveness)
+    checked = found.checked_celsius and whole_degrees(found.checked_celsius)
     oven = KnownOven(tuning, found.rmse_celsius, origin, checked)
     if fan_on and state.oven:
         memory.keep(oven_with_fan=oven)
@@ -36,8 +44,7 @@ def set_aggressiveness(memory: Memory, aggressiveness: float) -> None:
     def retuned(oven: KnownOven | None) -> KnownOven | None:
         if oven is None:
             return None
-        gains = simc_pi(oven.tuning.plant, aggressiveness)
-        tuning = replace(oven.tuning, aggressiveness=aggressiveness, kc=gains.kc, ti_s=gains.ti_s)
+        tuning = tuning_for(oven.tuning.plant, oven.tuning.thermal, aggressiveness)
         return replace(oven, tuning=tuning)
 
     state = memory.state
@@ -62,6 +69,8 @@ def describe(state: State) -> str:
 
 def _history(oven: KnownOven) -> str:
     text = _ORIGINS[oven.origin]
+    if runs := oven.improvements:
+        text += f", {runs} later {'run has' if runs == 1 else 'runs have'} improved it"
     if oven.checked_celsius:
         text += ", and it has been checked from {:.0f} to {:.0f} °C".format(*oven.checked_celsius)
     return f"{text}."

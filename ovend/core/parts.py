@@ -15,6 +15,7 @@ from ovend.core.fan import FanPolicy
 from ovend.core.learner import Learner
 from ovend.core.load import LoadControl
 from ovend.core.memory import Memory
+from ovend.core.meter import Meter
 from ovend.core.runs import Runs
 from ovend.core.thermometer import Thermometer
 from ovend.safety.fault import Fault
@@ -33,7 +34,8 @@ class Parts:
         self.config = config
         self.fit_runner = fit_runner
         self.memory = Memory(State() if saved is None else State.from_dict(saved))
-        self.runs = Runs(self.memory)
+        self.meter = Meter(self.memory, config)
+        self.runs = Runs(self.memory, self.meter)
         self.thermometer = Thermometer(config)
         self.fan = FanPolicy(config.fan)
         self.power_cap = PowerCap(config.limits)
@@ -53,11 +55,13 @@ class Parts:
 
     @property
     def warning(self) -> str | None:
-        """While the oven is off, nothing is held back: only heat from nowhere is news."""
+        """An oven that is off has nothing held back: only heat from nowhere, and wear, are news."""
         concern, running = self.guard.concern, self.runs.activity is not None
         if concern and (running or (concern.name == "extra_heat" and self.mode == "off")):
             return concern.message
-        return (self.load_warning or self.power_cap.warning) if running else None
+        if running:
+            return self.load_warning or self.power_cap.warning
+        return self.memory.state.wear.warning
 
     @property
     def load_warning(self) -> str | None:
@@ -87,7 +91,9 @@ class Parts:
     @property
     def guard_model(self) -> ThermalModel | None:
         """As with TUNE, the guard is given a first run's model only once that run is over."""
-        return None if self._first_run and self.runs.activity else self.thermal
+        if (oven := self.oven) is None or (self._first_run and self.runs.activity):
+            return None
+        return oven.guard_thermal or oven.tuning.thermal
 
     @property
     def _tuning(self) -> Tuning | None:
@@ -116,6 +122,7 @@ class Parts:
         if standing is None or fault.urgency > standing.urgency:
             self.memory.keep(fault=fault)
         self.memory.tell("fault", fault.message, name=fault.name)
+        self.learner.forget()  # whatever it was may have spoilt the record for long before
         self.runs.end("failed", f"fault {fault.name}")
 
     def set_setpoint(self, celsius: float) -> None:
@@ -134,7 +141,8 @@ class Parts:
         if not self.config.control.learn:
             return
         suspicious = self.guard.concern is not None or self.guard.doubting
-        if self.learner.step(moment, self.air_target_celsius, suspicious, self.config):
+        self.learner.watch(moment, self.air_target_celsius, suspicious)
+        if not suspicious and self.learner.learn(self.runs.activity is not None, self.config):
             self.use_model()
 
     def use_model(self) -> None:
@@ -146,6 +154,7 @@ class Parts:
         self.fan.settings, self.power_cap.limits = config.fan, config.limits
         self.guard.reconfigure(config)
         self.load.reconfigure(config)
+        self.meter.reconfigure(config)
         if not config.control.learn:
             self.learner.forget()
         self.use_model()

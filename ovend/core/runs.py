@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from ovend.commands import Command
 from ovend.core.activities import Activity, Following
 from ovend.core.memory import Memory
+from ovend.core.meter import Meter
 from ovend.state import Outcome, RunEnd, RunMark
 
 _POSITION_EVERY_S = 60.0
@@ -19,11 +20,11 @@ class DelayedStart:
 
 
 class Runs:
-    def __init__(self, memory: Memory) -> None:
+    def __init__(self, memory: Memory, meter: Meter) -> None:
         self.activity: Activity | None = None
         self.delayed: DelayedStart | None = None
         self.interrupted: RunMark | None = None  # only while it could still be resumed
-        self._memory = memory
+        self._memory, self._meter = memory, meter
         self._place: tuple[int, bool] | None = None
         self._position_due_s = 0.0
         if mark := memory.state.run:
@@ -38,7 +39,8 @@ class Runs:
         self.activity, self._place = activity, None
         kind, name = activity.mode, activity.name
         self._memory.keep(run=RunMark(kind, name))
-        self._memory.tell("run_started", f"{_subject(kind, name)} started.", kind=kind, name=name)
+        message = f"{_subject(kind, name)} started."
+        self._memory.tell("run_started", message, kind=kind, name=name, wear=self._meter.figures)
 
     def delay(self, command: Command, delay_s: float) -> None:
         self.delayed, self.interrupted = DelayedStart(command, delay_s), None
@@ -50,6 +52,7 @@ class Runs:
         if activity:
             end = RunEnd(activity.mode, activity.name, outcome, reason)
             self._memory.keep(run=None, last_run=end)
+            self._meter.save()
             self._memory.tell("run_ended", _describe(end), **asdict(end))
             activity.stop()
         elif delayed:

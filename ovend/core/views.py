@@ -41,6 +41,7 @@ def status(parts: Parts) -> dict[str, Any]:
         "integral_source": details.get("integral_source") if regulating else None,
         "time_to_target_s": rounded(details.get("time_to_target_s"), 0) if regulating else None,
         "model": parts.oven and summarise(parts.oven),
+        "wear": parts.meter.figures | {"worn": state.wear.warning is not None},
         "learning": _learning(parts),
         "tuning": _tuning(activity) if isinstance(activity, TuningRun) else None,
         "profile": activity.run.status() if isinstance(activity, Following) else None,

@@ -2,7 +2,7 @@
 
 import logging
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 
 from ovend.config.loader import Config
@@ -26,10 +26,16 @@ log = logging.getLogger(__name__)
 
 class _Log:
     def __init__(
-        self, config: Config, kind: str, name: str | None, started: datetime, start_s: float
+        self,
+        config: Config,
+        kind: str,
+        name: str | None,
+        started: datetime,
+        start_s: float,
+        wear: Mapping[str, float | None] | None = None,
     ) -> None:
         head = lines.head_lines(
-            lines.run_facts(config, kind, name, started),
+            lines.run_facts(config, kind, name, started) | dict(wear or {}),
             [probe.name for probe in config.extra_probes],
         )
         self.file = LogFile(runs_folder(config.state_dir), started, f"{kind} {name or ''}", head)
@@ -124,7 +130,7 @@ class Recorder:
             if self._run:
                 self._retire(self._run.file)
             kind, name = event.data.get("kind", record.mode), event.data.get("name")
-            self._run = _Log(self.config, kind, name, wall, self._now_s)
+            self._run = _Log(self.config, kind, name, wall, self._now_s, event.data.get("wear"))
         if not self._run:
             return
         if event.kind == "run_ended":

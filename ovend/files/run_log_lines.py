@@ -53,7 +53,7 @@ def head_lines(facts: Mapping[str, str | float | None], probe_names: Sequence[st
     lines = [f"{MARK},{VERSION}"]
     for key, value in facts.items():
         if value is not None:
-            lines.append(f"# {key},{_text(value) if isinstance(value, str) else f'{value:g}'}")
+            lines.append(f"# {key},{_text(value) if isinstance(value, str) else f'{value:.9g}'}")
     probes = (_text(f"{name} (C)") for name in probe_names)
     lines.append(",".join([*COLUMNS, *probes, EVENT_COLUMN]))
     return "\n".join(lines) + "\n"

@@ -36,6 +36,7 @@ def describe_entities(
 ) -> dict[str, Entity]:
     entities = _basics(config, topics) | _guard() | _tuning()
     entities |= _profiles(config) | _panel(config, status)
+    entities |= _wear(config, has_contactor="contactor" in entities)
     for entity in entities.values():
         if "value_template" in entity:
             entity.setdefault("state_topic", topics.state)
@@ -176,6 +177,28 @@ def _tuning() -> dict[str, Entity]:
         options = _DIAGNOSTIC | ({"unit_of_measurement": unit} if unit else {})
         template = _number(f"model.{key}", 2 if unit else 5)
         entities[f"model_{key.lower()}"] = _sensor(name, template, **options)
+    return entities
+
+
+def _wear(config: Config, has_contactor: bool) -> dict[str, Entity]:
+    total = _DIAGNOSTIC | {"state_class": "total_increasing"}
+    hours = total | {"device_class": "duration", "unit_of_measurement": "h"}
+    strength = _number("wear.heater_strength", 0, 100)
+    entities = {
+        "heater_strength": _sensor(
+            "Heater strength", strength, state_class="measurement", **_PERCENT, **_DIAGNOSTIC
+        ),
+        "heater_worn": _binary_sensor("wear.worn", name="Heater worn", device_class="problem"),
+    }
+    for key, options, present in [
+        ("heater_hours", hours, True),
+        ("heater_switchings", total, config.window_s > 0.0),
+        ("contactor_hours", hours, has_contactor),
+        ("contactor_switchings", total, has_contactor),
+    ]:
+        if present:
+            name = key.replace("_", " ").capitalize()
+            entities[key] = _sensor(name, _number(f"wear.{key}", 2), **options)
     return entities
 
 

@@ -71,6 +71,7 @@ def details(status: Status) -> list[tuple[str, str]]:
         ("law", f"{status['law']}, lambda {status['lambda']:g}" + f", {source}" * bool(source)),
         ("learning", _LEARNING.get(status.get("learning") or "")),
         ("model", _model(status["model"])),
+        *wear_rows(status.get("wear") or {}).items(),
         ("last run", _last_run(status["last_run"])),
         ("helper", _helper(status["helper"])),
         ("simulating", ", ".join(status["simulated"] or ())),
@@ -94,6 +95,26 @@ def activity(status: Status) -> str | None:
     if status["start_in_s"] is not None:
         return f"starts in {format_duration(status['start_in_s'])}"
     return None
+
+
+def wear_rows(wear: Mapping[str, float | None]) -> dict[str, str]:
+    """The heater's and the contactor's wear, as label and text. Empty where it is unknown."""
+    phrases = {
+        "heater": {
+            "strength": "{:.0%} of its first strength",
+            "hours": "{:.1f} h of full power",
+            "switchings": "switchings: {:.0f}",
+        },
+        "contactor": {"hours": "{:.1f} h closed", "switchings": "switchings: {:.0f}"},
+    }
+    return {
+        part: ", ".join(
+            phrase.format(value).replace("%", " %")
+            for name, phrase in figures.items()
+            if (value := wear.get(f"{part}_{name}")) is not None
+        )
+        for part, figures in phrases.items()
+    }
 
 
 def celsius(value: float | None) -> str:

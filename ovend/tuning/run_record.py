@@ -13,13 +13,14 @@ _LEAST_RISE_CELSIUS = 10.0  # as for TUNE
 _LEAST_FALL_CELSIUS = 2.5  # a relay's ripple is less
 _FALL_SHARE = 0.015  # of the rise
 _NEAR_CELSIUS, _NEAR_SHARE = 2.0, 0.02
+_STEADY_CELSIUS = 0.5  # the air's target for a load is never quite still
 _WARMEST_ROOM_CELSIUS = 32.0
 
 
 class RunRecord:
     def __init__(self, moment: Moment) -> None:
         self.fan_on = moment.fan_on
-        self.from_rest = moment.celsius < _WARMEST_ROOM_CELSIUS
+        self.from_rest = self.at_rest(moment)
         self.coldest_celsius = self.hottest_celsius = moment.celsius
         self.time_s = self.hottest_at_s = 0.0
         self.held_s = 0.0  # at a steady target, without a break, until now
@@ -28,6 +29,14 @@ class RunRecord:
         self._energy_s = 0.0
         self._rows = array("d")  # time, reading and energy, each a mean of `_stride` readings
         self._stride, self._count, self._sums = 1, 0, [0.0, 0.0, 0.0]
+
+    @staticmethod
+    def at_rest(moment: Moment) -> bool:
+        return moment.celsius < _WARMEST_ROOM_CELSIUS
+
+    @property
+    def range_celsius(self) -> tuple[float, float]:
+        return self.coldest_celsius, self.hottest_celsius
 
     @property
     def rise_celsius(self) -> float:
@@ -63,9 +72,8 @@ class RunRecord:
         rows = np.array(self._rows).reshape(-1, 3)
         rows = rows[rows[:, 0] <= self.time_s - seconds]
         self._rows = array("d", rows.tobytes())
-        self.hottest_celsius = min(
-            self.hottest_celsius, rows[:, 1].max(initial=self.coldest_celsius)
-        )
+        hottest_celsius = float(rows[:, 1].max(initial=self.coldest_celsius))
+        self.hottest_celsius = min(self.hottest_celsius, hottest_celsius)
 
     def samples(self) -> Samples:
         return Samples(*np.array(self._rows).reshape(-1, 3).T.copy())
@@ -76,7 +84,8 @@ class RunRecord:
             self.hottest_celsius, self.hottest_at_s = celsius, self.time_s
         self.coldest_celsius = min(self.coldest_celsius, celsius)
         near = abs(celsius - target_celsius) < _NEAR_CELSIUS + _NEAR_SHARE * self.rise_celsius
-        steady, self._target_celsius = target_celsius == self._target_celsius, target_celsius
+        if not (steady := abs(target_celsius - self._target_celsius) < _STEADY_CELSIUS):
+            self._target_celsius = target_celsius
         self.held_s = self.held_s + moment.dt_s if near and steady else 0.0
         # An oven that gives up ground which it was asked to keep has had its door opened.
         self._reached_celsius = min(max(self._reached_celsius, celsius), target_celsius)

@@ -12,32 +12,24 @@ import numpy as np
 
 from ovend.control.law import Floats
 from ovend.control.plant import Plant
-from ovend.control.thermal import State, ThermalModel, fourth, stepper
+from ovend.control.thermal import State, ThermalModel, fourth
 from ovend.errors import TuningError
 from ovend.tuning.binning import Bins, make_bins
-from ovend.tuning.reduction import second_order_plant, step_response
+from ovend.tuning.problem import WANDERS, Problem, heaviness, most_rmse_celsius, solve
+from ovend.tuning.reduction import second_order_plant
 from ovend.tuning.trace import Samples, probe_noise_celsius
 
 _MOST_BINS = 400
 _DRAFT_BINS = 200
-_MODEL_ERROR_CELSIUS = 0.03  # no bin is trusted more than this, however many readings it holds
 _USUAL_ROOM_CELSIUS = 22.0
 _USUAL_ELEMENT_CELSIUS = 300.0  # above the chamber, at full power
-_HEAVY_ELEMENT = 0.15  # of the chamber's heat capacity
 _GLOW_REFERENCE_CELSIUS = 200.0
-_PRIOR_WIDTHS = 5.0  # the bounds, either side of each prior
 _SUSPECT_MISFIT = 1.25  # times what noise would give: there may be a better minimum elsewhere
-_SHIFT = 0.5  # the solver sizes its first step by its start, which must therefore not be zero
 _PARAMETERS = 17  # in the order of `_Problem.unpack`
 _WALL_PARAMETERS = [5, 6, 9]  # its share of the loss, its lag, and the chamber's radiation
 _HEAVY_WALL = (1.2, 0.8, -1.0)
 _PROBE_PARAMETERS = [0, 3, 10]  # the heater's rate, and the probe's lag and lead
 _SHEATHED_PROBE = (-0.5, 1.5, 2.8)
-_WANDERS = (0.02, 0.005, 0.0)  # of the heater's power: the mains' is the first
-_WANDER_S = 600.0
-_JUNCTION_WANDER_CELSIUS, _JUNCTION_WANDER_S = 0.2, 3600.0
-_POOR_FIT = 0.02  # RMS error, over the span of temperature
-_RIPPLE = 0.05  # RMS, of what full power gains in a relay's window: no model has it
 _MOST_WANDERED = 0.012  # of the span: a model that strays further is held closer to the record
 
 
@@ -71,8 +63,8 @@ class Fit:
 
     def require_close(self, window_s: float = 0.0, leniency: float = 1.0) -> None:
         """Raise TuningError if the model misses by more than noise and a relay explain."""
-        allowed = _POOR_FIT * leniency * self.span_celsius + 2.0 * self.expected_rmse_celsius
-        allowed += _RIPPLE * self.model.rate_celsius_per_s * window_s
+        span_celsius = leniency * self.span_celsius
+        allowed = most_rmse_celsius(self.model, span_celsius, self.expected_rmse_celsius, window_s)
         if not self.rmse_celsius <= allowed:
             raise TuningError(
                 f"the model fits poorly: it misses the record by {self.rmse_celsius:.1f} °C RMS, "
@@ -83,22 +75,13 @@ class Fit:
 
 def fit_thermal(request: FitRequest) -> Fit:
     """Raises TuningError if no model fits at all. How well the best fits is for the caller."""
-    from scipy.optimize import least_squares
-
     samples = request.samples
     noise = probe_noise_celsius(samples.celsius)
     most = _MOST_BINS if request.final else _DRAFT_BINS
     problem = _Problem(request, make_bins(samples, request.burst.lag_s, noise, most), noise)
 
-    def solve(start: Floats, evaluations: int) -> tuple[float, Floats]:
-        found = least_squares(
-            problem.residuals,
-            np.clip(start, -0.99 * _PRIOR_WIDTHS, 0.99 * _PRIOR_WIDTHS) + _SHIFT,
-            bounds=(_SHIFT - _PRIOR_WIDTHS, _SHIFT + _PRIOR_WIDTHS),
-            ftol=2e-4 if request.final else 2e-3,
-            max_nfev=evaluations,
-        )
-        return found.cost, found.x - _SHIFT
+    def search(start: Floats, evaluations: int) -> tuple[float, Floats]:
+        return solve(problem.residuals, start, evaluations, 2e-4 if request.final else 2e-3)[:2]
 
     if request.earlier is None:
         starts = problem.starts()[: 3 if request.burst.from_rest else None]
@@ -112,21 +95,21 @@ def fit_thermal(request: FitRequest) -> Fit:
         starts.append(np.zeros(_PARAMETERS))
         starts[-1][_PROBE_PARAMETERS] = _SHEATHED_PROBE
     try:
-        problem.allow_for_wander(starts[0], _WANDERS[0])
-        _, best = min((solve(start, 20) for start in starts), key=lambda found: found[0])
+        problem.allow_for_wander(starts[0], WANDERS[0])
+        _, best = min((search(start, 20) for start in starts), key=lambda found: found[0])
         if problem.misfit(best) > _SUSPECT_MISFIT:
-            tries = [solve(start, 40) for start in (best, *problem.starts()[::2])]
+            tries = [search(start, 40) for start in (best, *problem.starts()[::2])]
             _, best = min(tries, key=lambda found: found[0])
             # A real oven is not quite the model. Trust the record less, or it drowns the priors.
             problem.whitener /= max(problem.misfit(best), 1.0)
-            _, best = solve(best, 20)
+            _, best = search(best, 20)
         # The record itself tells how much the mains wandered.
-        for wander in _WANDERS[1:]:
+        for wander in WANDERS[1:]:
             earlier, earlier_surprise = best, problem.surprise(best)
             problem.allow_for_wander(best, wander)
             problem.whitener /= max(problem.misfit(best), 1.0)
-            _, best = solve(best, 20)
-            near = problem.rmse_celsius(earlier) < _MOST_WANDERED * np.ptp(problem.bins.celsius)
+            _, best = search(best, 20)
+            near = problem.rmse_celsius(earlier) < _MOST_WANDERED * problem.span_celsius
             if near and earlier_surprise < problem.surprise(best):
                 best = earlier
                 break
@@ -135,49 +118,23 @@ def fit_thermal(request: FitRequest) -> Fit:
     except (ArithmeticError, ValueError) as error:
         raise TuningError(f"no model fits the record ({error})") from error
 
-    bins = problem.bins
     return Fit(
         model,
         plant,
         tuple(best.tolist()),
         problem.rmse_celsius(best),
         noise,
-        noise / math.sqrt(bins.counts.mean()),
-        float(np.ptp(bins.celsius)),
+        problem.noise_rmse_celsius,
+        problem.span_celsius,
     )
 
 
-class _Problem:
-    """Each parameter is counted in widths of its prior, from the prior's centre."""
-
+class _Problem(Problem):
     def __init__(self, request: FitRequest, bins: Bins, noise_celsius: float) -> None:
-        self.bins = bins
-        self._variances = noise_celsius**2 / bins.counts + _MODEL_ERROR_CELSIUS**2
-        self.whitener = np.diag(self._variances**-0.5)
-        self._samples, self._burst = request.samples, request.burst
-        self._steps_s = np.diff(bins.edges_s)
-        self._along = (bins.times_s - bins.edges_s[:-1]) / self._steps_s
-        self._start_celsius = float(np.median(request.samples.celsius[:9]))
+        super().__init__(request.samples, bins, noise_celsius)
+        self._burst = request.burst
         self._at_rest = request.burst.from_rest
-        self._room_celsius = self._start_celsius if self._at_rest else _USUAL_ROOM_CELSIUS
-
-    def allow_for_wander(self, parameters: Floats, wander: float) -> None:
-        """The mains and the cold junction drift, so slow misses say less than quick ones."""
-        model, bins = self.unpack(parameters)[0], self.bins
-        times_s = np.geomspace(0.25, bins.edges_s[-1] + 1.0, 60)
-        rises = step_response(model, float(np.median(bins.celsius)), times_s)
-        since_s = bins.times_s[:, None] - bins.edges_s - model.delay_s
-        effects = -np.diff(np.interp(since_s, times_s, rises, left=0.0)) * self._powers(0.0)
-        apart_s = np.abs(bins.times_s[:, None] - bins.times_s)
-        covariance = np.diag(self._variances)
-        covariance += _JUNCTION_WANDER_CELSIUS**2 * np.exp(-apart_s / _JUNCTION_WANDER_S)
-        covariance += effects @ (wander**2 * np.exp(-apart_s / _WANDER_S)) @ effects.T
-        self.whitener = np.linalg.inv(np.linalg.cholesky(covariance))
-
-    def _powers(self, delay_s: float) -> Floats:
-        samples = self._samples
-        arrived_s = np.interp(self.bins.edges_s - delay_s, samples.times_s, samples.energies_s)
-        return np.diff(arrived_s) / self._steps_s
+        self._room_celsius = self.start_celsius if self._at_rest else _USUAL_ROOM_CELSIUS
 
     def starts(self) -> list[Floats]:
         """Return the priors' centre, then an oven that is mostly dead time, then quicker ones.
@@ -192,7 +149,7 @@ class _Problem:
         return list(starts)
 
     def unpack(self, parameters: Floats) -> tuple[ThermalModel, State]:
-        burst, start = self._burst, self._start_celsius
+        burst, start = self._burst, self.start_celsius
         rate, delay, element, probe, loss, wall, wall_lag, heat, share, glow, *rest = (
             parameters.tolist()
         )
@@ -236,36 +193,11 @@ class _Problem:
             probe_celsius,
         )
 
-    def misses_celsius(self, model: ThermalModel, state: State) -> Floats:
-        bins, step, powers = self.bins, stepper(model), self._powers(model.delay_s)
-        probes = [state[3]]
-        for power, step_s in zip(powers.tolist(), self._steps_s.tolist(), strict=True):
-            state = step(state, power, 0.0, step_s)
-            probes.append(state[3])
-        probe = np.array(probes)
-        # A bin's mean lies off the straight line between its edges, by the bend in between.
-        slopes = np.gradient(probe, bins.edges_s)
-        bend = np.diff(slopes) * self._steps_s / 12.0
-        return np.asarray(probe[:-1] + np.diff(probe) * self._along - bend - bins.celsius)
-
-    def rmse_celsius(self, parameters: Floats) -> float:
-        misses = self.misses_celsius(*self.unpack(parameters))
-        return math.sqrt(np.average(misses**2, weights=self.bins.counts))
-
     def surprise(self, parameters: Floats) -> float:
         """Return minus the log of the likelihood, with the size of the errors left free."""
         spread = len(self.whitener) * math.log(self.misfit(parameters))
         return float(spread - np.log(self.whitener.diagonal()).sum() + parameters @ parameters / 2)
 
-    def misfit(self, parameters: Floats) -> float:
-        """Return the RMS miss, over what noise would give."""
-        misses = self.whitener @ self.misses_celsius(*self.unpack(parameters))
-        return math.sqrt(np.mean(misses**2))
-
-    def residuals(self, shifted: Floats) -> Floats:
-        parameters = shifted - _SHIFT
-        model, state = self.unpack(parameters)
-        # No element outweighs its oven, but a fit would gladly use one as a second wall.
-        heaviness = math.log1p(model.element_mass / _HEAVY_ELEMENT) ** 2
-        misses = self.whitener @ self.misses_celsius(model, state)
-        return np.concatenate([misses, parameters, [heaviness]])
+    def residuals(self, parameters: Floats) -> Floats:
+        misses = self.whitener @ self.misses_celsius(parameters)
+        return np.concatenate([misses, parameters, [heaviness(self.unpack(parameters)[0])]])

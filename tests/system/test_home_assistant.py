@@ -111,6 +111,9 @@ def test_the_oven_reaches_a_temperature(home, daemon):
     home.wait_for("binary_sensor.oven_contactor", "on")
     assert wait_near(home, "climate.oven", 150, 1)["temperature"] == 150
     assert float(home.wait_for("sensor.oven_energy")["state"]) > 0.02
+    assert float(home.wait_for("sensor.oven_heater_hours")["state"]) > 0.01
+    home.wait_for("sensor.oven_contactor_switchings", lambda count: float(count["state"]) >= 1)
+    home.wait_for("binary_sensor.oven_heater_worn", "off")
     assert daemon.status()["lambda"] == 1.5
     home.call("climate.turn_off", "climate.oven")
     home.wait_for("binary_sensor.oven_contactor", "off")
