@@ -1,6 +1,5 @@
 """The oven as others see it."""
 
-import math
 from dataclasses import asdict
 from typing import Any
 
@@ -75,14 +74,7 @@ def outlook(parts: Parts, time_s: float) -> Outlook:
 
 
 def _profile_ahead(run: ProfileRun) -> tuple[tuple[float, float], ...]:
-    """Return the rest of the profile as if nothing waits. A law sees only to the next wait."""
-    position = run.position()
-    first_index, start_celsius = position["plan"]
-    spans = list(run.profile.spans(start_celsius, first_index))[position["index"] - first_index :]
-    now_s = spans[0].start_s + position["clock_s"]
-    corners = [(span.end_s - now_s, span.segment.celsius) for span in spans]
-    stride = math.ceil(len(corners) / _OUTLOOK_POINTS)
-    return ((0.0, run.celsius), *corners[::-stride][::-1])
+    return ((0.0, run.celsius), *run.corners_ahead(_OUTLOOK_POINTS))
 
 
 def rounded(value: float | None, digits: int) -> float | None:

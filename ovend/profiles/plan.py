@@ -1,5 +1,7 @@
 """The rest of a profile, as arrays that are quick to look ahead in."""
 
+import math
+
 import numpy as np
 
 from ovend.control.law import Floats
@@ -36,6 +38,13 @@ class Plan:
         if clock_s >= seconds:
             return segment.celsius
         return from_celsius + (segment.celsius - from_celsius) * clock_s / seconds
+
+    def corners(self, index: int, clock_s: float, most: int) -> list[tuple[float, float]]:
+        """Return (seconds from now, °C) for the ends of the segments to come, thinned evenly."""
+        first, now_s = index - self.first_index, self.span(index).start_s + clock_s
+        stride = math.ceil((len(self._spans) - first) / most)
+        kept = self._spans[first:][::-stride][::-1]
+        return [(span.end_s - now_s, span.segment.celsius) for span in kept]
 
     def ahead(self, index: int, clock_s: float, offsets_s: Floats) -> Floats:
         now_s = self.span(index).start_s + clock_s

@@ -72,6 +72,10 @@ class ProfileRun:
             return future.clip(self.celsius - band_celsius / 2.0, self.celsius + band_celsius / 2.0)
         return future
 
+    def corners_ahead(self, most: int) -> list[tuple[float, float]]:
+        """Return the rest of the profile as if nothing waits. `ahead` sees to the next wait."""
+        return self._plan.corners(self._index, self._clock_s, most)
+
     def advance(self, dt_s: float, celsius: float, measured: bool = True) -> None:
         """Unless `measured`, `celsius` stands in for a load's lost probe, and no soak counts."""
         if self.outcome:
