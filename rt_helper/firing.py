@@ -8,6 +8,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 FiringMode = Literal["phase", "burst", "window"]
+# How the offset is found: from the detector's pulse alone, from the pulse if the written offset
+# roughly agrees with it, or as written.
+DetectorTiming = Literal["measured", "checked", "fixed"]
+
+# Near the zero there is too little voltage to trigger a triac, and too little current to latch it.
+# So no gate pulse ends sooner after the zero than this, when 230 V mains has reached 120 V.
+EARLY_PULSE_ENDS_US = 1200
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,7 @@ class Firing:
     min_output: float = 0.02
     window_s: float = 5.0
     min_pulse_s: float = 0.1
+    detector_timing: DetectorTiming = "checked"
 
 
 def power_at_delay(delay_us: float, half_cycle_us: float) -> float:

@@ -13,6 +13,10 @@ class HelperError(Exception):
     """The helper cannot start. The message says what to do."""
 
 
+class HelperInUseError(HelperError):
+    """The hardware is another oven's, so trying again will not help."""
+
+
 @dataclass(frozen=True, slots=True)
 class Sample:
     time_s: float  # the helper's monotonic time; it never runs back, even over a helper reset
@@ -37,6 +41,7 @@ class HelperStatus:
     link_errors: int = 0
     version: str | None = None
     contactor: bool | None = None  # closed; None if the helper drives none
+    detector_once_per_cycle: bool = False
 
 
 class Helper(ABC):
@@ -66,7 +71,7 @@ class Helper(ABC):
 
     @abstractmethod
     def limit_temperature(self, celsius: float, extras: tuple[float | None, ...] = ()) -> None:
-        """Set the raw readings above which the helper refuses to fire by itself."""
+        """Set the readings, as in a `Sample`, above which the helper refuses to fire by itself."""
 
     @abstractmethod
     def trouble(self) -> Trouble | None:

@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define LONGEST_EXCHANGE 20
+
 typedef struct {
     bool gate;
     bool contactor;
@@ -21,9 +23,10 @@ void board_set_alarm(uint32_t when_us);
 /* These are called from the task alone. The lock keeps the interrupts out. */
 void board_lock(void);
 void board_unlock(void);
-void board_open_probes(uint8_t spi_mode, uint32_t spi_hz);
-/* Select a converter and clock in this many bits. A failed transfer gives 0. */
-uint32_t board_read_probe(uint8_t index, uint8_t bits);
+/* May be called again. The converters' data input is left floating unless it is to be driven. */
+void board_open_probes(uint8_t spi_mode, uint32_t spi_hz, bool drives_sdi);
+/* Select a converter, and replace these bytes by its answer to them. Returns whether it could. */
+bool board_exchange(uint8_t index, uint8_t *bytes, size_t length);
 /* Never waits: what does not fit is lost. */
 void board_send(const uint8_t *bytes, size_t length);
 /* Hang the task, so that the bench can see the watchdog reset the board. */

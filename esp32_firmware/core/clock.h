@@ -15,3 +15,7 @@ static inline bool clock_reached(uint32_t now_us, uint32_t when_us) {
 static inline uint32_t clock_earlier(uint32_t a_us, uint32_t b_us) {
     return clock_reached(a_us, b_us) ? b_us : a_us;
 }
+
+static inline uint32_t clock_later(uint32_t a_us, uint32_t b_us) {
+    return clock_reached(a_us, b_us) ? a_us : b_us;
+}

@@ -4,7 +4,7 @@
 #include "phase.h"
 
 #define FIRMWARE_MAJOR 1
-#define FIRMWARE_MINOR 1
+#define FIRMWARE_MINOR 2
 #define FIRMWARE_PATCH 0
 
 #define SAMPLE_PERIOD_US 250000
@@ -48,7 +48,7 @@ static void begin_session(Helper *helper, const Configure *settings) {
     board_lock();
     realtime_configure(&helper->realtime, settings);
     board_unlock();
-    probes_start(&helper->probes, (Chip)settings->chip, settings->probe_count);
+    probes_start(&helper->probes, settings);
     helper->hello.session = settings->session;
     helper->warmed_up = false;
     helper->counter = 0;
@@ -62,8 +62,11 @@ static bool between(int64_t value, int64_t least, int64_t most) {
 
 static bool acceptable(const Hello *board, const Configure *settings) {
     return settings->boot_id == board->boot_id && settings->session != 0 &&
-           settings->chip <= CHIP_MAX31855 && settings->mode <= MODE_WINDOW &&
-           settings->detector_active_low <= 1 &&
+           settings->chip <= CHIP_MAX31856 && settings->mode <= MODE_WINDOW &&
+           (settings->chip == CHIP_MAX31856 ? between(settings->thermocouple, TYPE_E, TYPE_T)
+                                            : settings->thermocouple == TYPE_K) &&
+           (settings->mains_filter_hz == 50 || settings->mains_filter_hz == 60) &&
+           settings->detector_active_low <= 1 && settings->detector_timing <= TIMING_FIXED &&
            between(settings->probe_count, 1, board->probe_count) &&
            between(settings->detector_offset_us, -2000, 2000) &&
            between(settings->gate_pulse_us, 20, 1000) && settings->min_output <= FULL_POWER &&
@@ -117,7 +120,7 @@ static void drive(Helper *helper, const Drive *command) {
 static void obey(Helper *helper, const Command *command) {
     if (command->kind == COMMAND_DRIVE) {
         drive(helper, &command->drive);
-    } else if (command->kind == COMMAND_CONFIGURE) {
+    } else if (command->kind == COMMAND_CONFIGURE || command->kind == COMMAND_CONFIGURE_EXTENDED) {
         configure(helper, &command->configure);
     } else if (command->kind == COMMAND_STOP || command->kind == COMMAND_OTHER_VERSION) {
         begin_session(helper, &(Configure){0});
@@ -134,6 +137,7 @@ static void send_reports(Helper *helper) {
     BenchReport bench = bench_take(&helper->realtime.bench, helper->now_us, helper->uptime_us);
     board_unlock();
     bool locked = mains_locked(&seen.mains);
+    bool mismatch = locked && seen.settings.mode != MODE_WINDOW && !seen.detector.fits;
     Report report = {
         .boot_id = helper->hello.boot_id,
         .session = helper->hello.session,
@@ -142,9 +146,10 @@ static void send_reports(Helper *helper) {
         .flags = (uint8_t)(seen.leased * FLAG_LEASED | locked * FLAG_MAINS_LOCKED |
                            (locked && seen.mains.once_per_cycle) * FLAG_ONCE_PER_CYCLE |
                            seen.contactor * FLAG_CONTACTOR |
-                           helper->probes.over_limit * FLAG_OVER_LIMIT),
+                           helper->probes.over_limit * FLAG_OVER_LIMIT |
+                           mismatch * FLAG_DETECTOR_MISMATCH),
         .mains_centihz = mains_centihz(&seen.mains),
-        .detector_pulse_us = locked ? (uint16_t)((seen.mains.pulse_q4 + 8) / 16) : 0,
+        .detector_pulse_us = locked ? seen.mains.pulse_us : 0,
         .detector_changes = seen.mains.changes,
         .stray_edges = seen.mains.strays,
         .link_errors = (uint16_t)(helper->parser.errors + helper->refused),
@@ -189,7 +194,6 @@ void helper_start(Helper *helper, BoardFacts facts) {
         .has_bench = facts.has_bench,
         .has_contactor = facts.has_contactor,
     };
-    board_open_probes(PROBE_SPI_MODE, PROBE_SPI_HZ);
     begin_session(helper, &(Configure){0});
 }
 

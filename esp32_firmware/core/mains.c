@@ -9,7 +9,9 @@
 /* An even number, because a detector's two polarities give pulses of different widths. */
 #define SEARCH_GAPS 8
 #define SEARCH_TOLERANCE_US 1000
-#define CONFIRMATIONS 8
+/* A width is known only when the next pulse starts. */
+#define CONFIRMATIONS (MAINS_WIDTHS + 1)
+#define BOUNCE_US 100
 #define CAPTURE_US 400
 #define MAX_MISSED_EDGES 3
 #define MAX_NOISE 8
@@ -87,20 +89,38 @@ static bool track(Mains *mains, uint32_t now_us) {
     return true;
 }
 
-/* A pulse ends at the last change before the next one starts. */
+/* The mean of the middle half: the two polarities count alike, and a stray not at all. */
 static void measure_pulse(Mains *mains) {
-    uint32_t width_q4 = (mains->changed_us - mains->pulse_start_us) * 16;
-    mains->pulse_q4 = mains->pulse_q4 == 0 ? width_q4 : (7 * mains->pulse_q4 + width_q4) / 8;
+    mains->widths_us[mains->oldest_width] =
+        mains->width_us < UINT16_MAX ? (uint16_t)mains->width_us : UINT16_MAX;
+    mains->oldest_width = (uint8_t)((mains->oldest_width + 1) % MAINS_WIDTHS);
+    uint16_t sorted_us[MAINS_WIDTHS];
+    for (int i = 0; i < MAINS_WIDTHS; i++) {
+        int at = i;
+        for (; at > 0 && sorted_us[at - 1] > mains->widths_us[i]; at--) {
+            sorted_us[at] = sorted_us[at - 1];
+        }
+        sorted_us[at] = mains->widths_us[i];
+    }
+    uint32_t sum_us = 0;
+    for (int i = MAINS_WIDTHS / 4; i < 3 * MAINS_WIDTHS / 4; i++) {
+        sum_us += sorted_us[i];
+    }
+    mains->pulse_us = (uint16_t)(sum_us / (MAINS_WIDTHS / 2));
 }
 
 void mains_on_change(Mains *mains, uint32_t now_us, bool active) {
+    /* A gap that is only a bounce counts as part of the pulse. A later echo adds only itself. */
+    if (mains->active || now_us - mains->changed_us < BOUNCE_US) {
+        mains->width_us += now_us - mains->changed_us;
+    }
     /* The new level is no guide: a bouncing line may be back at rest by the time it is read. */
     if (!mains->active && now_us - mains->changed_us >= REST_US) {
         mains_check(mains, now_us);
         if (mains->in_pulse && mains->tracking) {
             measure_pulse(mains);
         }
-        mains->pulse_start_us = now_us;
+        mains->width_us = 0;
         mains->in_pulse = false;
         if (mains->tracking) {
             mains->in_pulse = track(mains, now_us);

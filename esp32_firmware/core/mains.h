@@ -9,6 +9,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#define MAINS_WIDTHS 8
+
 typedef struct {
     bool active; /* the detector's level after its last change */
     uint32_t changed_us;
@@ -25,8 +27,10 @@ typedef struct {
     int32_t half_cycle_q8; /* in 1/256 µs */
 
     bool in_pulse;
-    uint32_t pulse_start_us;
-    uint32_t pulse_q4; /* the mean width, in 1/16 µs */
+    uint32_t width_us; /* of this pulse, so far */
+    uint16_t widths_us[MAINS_WIDTHS];
+    uint8_t oldest_width;
+    uint16_t pulse_us; /* the usual width */
 
     uint16_t changes, strays;
 } Mains;

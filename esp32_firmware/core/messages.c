@@ -34,7 +34,7 @@ static void put(Writer *writer, uint64_t value, size_t size) {
     }
 }
 
-static void get_configure(Reader *reader, Configure *configure) {
+static void get_configure(Reader *reader, Configure *configure, bool extended) {
     GET(uint32_t, configure->boot_id);
     GET(uint32_t, configure->session);
     GET(uint8_t, configure->chip);
@@ -47,6 +47,9 @@ static void get_configure(Reader *reader, Configure *configure) {
     GET(uint32_t, configure->window_ms);
     GET(uint16_t, configure->min_pulse_ms);
     GET(uint8_t, configure->bench_hz);
+    configure->thermocouple = extended ? (uint8_t)get(reader, 1) : TYPE_K;
+    configure->mains_filter_hz = extended ? (uint8_t)get(reader, 1) : 50;
+    configure->detector_timing = extended ? (uint8_t)get(reader, 1) : TIMING_CHECKED;
 }
 
 static void get_drive(Reader *reader, Drive *drive) {
@@ -68,12 +71,12 @@ Command message_decode(const uint8_t *payload, size_t length) {
     }
     uint8_t type = (uint8_t)get(&reader, 1);
     Command command = {.kind = COMMAND_MALFORMED};
-    if (type == COMMAND_CONFIGURE) {
-        get_configure(&reader, &command.configure);
+    if (type == COMMAND_CONFIGURE || type == COMMAND_CONFIGURE_EXTENDED) {
+        get_configure(&reader, &command.configure, type == COMMAND_CONFIGURE_EXTENDED);
     } else if (type == COMMAND_DRIVE) {
         get_drive(&reader, &command.drive);
     }
-    if (type >= COMMAND_STOP && type <= COMMAND_STALL && reader.at == length) {
+    if (type >= COMMAND_STOP && type <= COMMAND_CONFIGURE_EXTENDED && reader.at == length) {
         command.kind = (CommandKind)type;
     }
     return command;

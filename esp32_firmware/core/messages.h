@@ -8,7 +8,10 @@
 #define FULL_POWER 10000
 #define NO_LIMIT INT16_MAX
 
-typedef enum { CHIP_MAX6675, CHIP_MAX31855 } Chip;
+typedef enum { CHIP_MAX6675, CHIP_MAX31855, CHIP_MAX31856 } Chip;
+/* By the MAX31856's own codes. */
+typedef enum { TYPE_E = 1, TYPE_J, TYPE_K, TYPE_N, TYPE_R, TYPE_S, TYPE_T } Thermocouple;
+typedef enum { TIMING_CHECKED, TIMING_MEASURED, TIMING_FIXED } DetectorTiming;
 typedef enum { MODE_PHASE, MODE_BURST, MODE_WINDOW } Mode;
 typedef enum { TARGET_HOST, TARGET_ESP32, TARGET_ESP32C3 } Target;
 typedef enum {
@@ -25,6 +28,7 @@ enum {
     FLAG_ONCE_PER_CYCLE = 4,
     FLAG_CONTACTOR = 8,
     FLAG_OVER_LIMIT = 16,
+    FLAG_DETECTOR_MISMATCH = 32,
 };
 
 typedef struct {
@@ -40,6 +44,10 @@ typedef struct {
     uint32_t window_ms;
     uint16_t min_pulse_ms;
     uint8_t bench_hz;
+    /* Only ConfigureExtended carries these. Configure stands for type K, 50 Hz and checked. */
+    uint8_t thermocouple;
+    uint8_t mains_filter_hz;
+    uint8_t detector_timing;
 } Configure;
 
 typedef struct {
@@ -57,6 +65,7 @@ typedef enum {
     COMMAND_CONFIGURE,
     COMMAND_DRIVE,
     COMMAND_STALL,
+    COMMAND_CONFIGURE_EXTENDED,
     COMMAND_OTHER_VERSION,
     COMMAND_MALFORMED,
 } CommandKind;

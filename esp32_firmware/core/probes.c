@@ -1,34 +1,12 @@
 #include "probes.h"
 
-#include "board.h"
-
 /* The rule of rt_helper/carry_over.py. */
 #define MOST_CARRIED_READS 3
 #define NEAR_LIMIT_QUARTERS (10 * 4)
 
 #define BAD_FRAMES_TO_CUT_OFF 8
 #define HOT_FRAMES_TO_CUT_OFF 4
-#define MAX6675_FULL_SCALE 4095
-#define TYPE_K_FULL_SCALE (1372 * 4)
 #define MAYBE_HOT INT32_MAX /* above every limit */
-
-typedef enum { FRAME_GOOD, FRAME_FAILED, FRAME_OFF_SCALE } Verdict;
-
-/* A frame of zeros has no fault bit, but it is what a missing chip gives. */
-static Verdict decode(Chip chip, uint32_t frame, int32_t *quarters) {
-    if (chip == CHIP_MAX6675) {
-        *quarters = (int32_t)(frame >> 3);
-        if ((frame & 0x8006u) != 0 || *quarters == 0) {
-            return FRAME_FAILED;
-        }
-        return *quarters < MAX6675_FULL_SCALE ? FRAME_GOOD : FRAME_OFF_SCALE;
-    }
-    *quarters = (int32_t)(frame >> 18) - (frame >> 31 ? 0x4000 : 0);
-    if ((frame & 0x0003000Fu) != 0 || frame == 0) {
-        return FRAME_FAILED;
-    }
-    return *quarters < TYPE_K_FULL_SCALE ? FRAME_GOOD : FRAME_OFF_SCALE;
-}
 
 static bool watched(const Probes *probes, uint8_t index) {
     return index == 0 || probes->limits[index] != NO_LIMIT;
@@ -36,8 +14,11 @@ static bool watched(const Probes *probes, uint8_t index) {
 
 static uint8_t one_more(uint8_t count) { return count < UINT8_MAX ? count + 1 : count; }
 
-void probes_start(Probes *probes, Chip chip, uint8_t count) {
-    *probes = (Probes){.chip = chip, .count = count};
+void probes_start(Probes *probes, const Configure *settings) {
+    ConverterSetup setup = {(Chip)settings->chip, (Thermocouple)settings->thermocouple,
+                            settings->mains_filter_hz == 50};
+    *probes = (Probes){.setup = setup, .count = settings->probe_count};
+    converters_open(setup);
     for (int i = 0; i < MAX_PROBES; i++) {
         probes->limits[i] = NO_LIMIT;
         probes->histories[i].last_quarters = MAYBE_HOT;
@@ -46,15 +27,15 @@ void probes_start(Probes *probes, Chip chip, uint8_t count) {
 
 void probes_read(Probes *probes) {
     for (uint8_t i = 0; i < probes->count; i++) {
-        probes->frames[i] = board_read_probe(i, probes->chip == CHIP_MAX6675 ? 16 : 32);
+        probes->frames[i] = converters_read(probes->setup, i);
     }
 }
 
 void probes_judge(Probes *probes) {
     for (uint8_t i = 0; i < probes->count; i++) {
         ProbeHistory *history = &probes->histories[i];
-        int32_t quarters;
-        Verdict verdict = decode(probes->chip, probes->frames[i], &quarters);
+        int32_t quarters = 0;
+        Verdict verdict = converters_decode(probes->setup, probes->frames[i], &quarters);
         if (verdict == FRAME_GOOD) {
             history->last_quarters = quarters;
             history->bad_in_a_row = 0;

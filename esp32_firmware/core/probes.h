@@ -1,10 +1,7 @@
 /* Reads the thermocouple converters, and judges whether their frames allow heat. */
 #pragma once
 
-#include "messages.h"
-
-#define PROBE_SPI_MODE 0
-#define PROBE_SPI_HZ 1000000
+#include "converters.h"
 
 /* Kept for each probe, or the odd failures of several would add up to a dead one. */
 typedef struct {
@@ -13,7 +10,7 @@ typedef struct {
 } ProbeHistory;
 
 typedef struct {
-    Chip chip;
+    ConverterSetup setup;
     uint8_t count;
     uint32_t frames[MAX_PROBES];
     int16_t limits[MAX_PROBES];
@@ -21,7 +18,7 @@ typedef struct {
     bool over_limit; /* stays set until the daemon disarms */
 } Probes;
 
-void probes_start(Probes *probes, Chip chip, uint8_t count);
+void probes_start(Probes *probes, const Configure *settings);
 void probes_read(Probes *probes);
 /* Take in the frames that were just read. Call it once for each read that is to be believed. */
 void probes_judge(Probes *probes);

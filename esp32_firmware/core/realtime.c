@@ -20,7 +20,7 @@ void realtime_configure(Realtime *realtime, const Configure *settings) {
 static bool run_gate(Realtime *realtime, uint32_t now_us, uint32_t *wake_us) {
     const Configure *settings = &realtime->settings;
     bool windowed = settings->mode == MODE_WINDOW;
-    if (!realtime->settled || !(windowed || mains_locked(&realtime->mains))) {
+    if (!realtime->settled || !(windowed || realtime->detector.fits)) {
         realtime->triac = (Triac){0};
         realtime->window = (Window){0};
         realtime->applied_power = 0;
@@ -30,8 +30,8 @@ static bool run_gate(Realtime *realtime, uint32_t now_us, uint32_t *wake_us) {
     if (windowed) {
         return window_run(&realtime->window, settings, realtime->demand.power, now_us, wake_us);
     }
-    return triac_run(&realtime->triac, &realtime->mains, settings, realtime->demand, now_us,
-                     wake_us);
+    return triac_run(&realtime->triac, &realtime->mains, realtime->detector.offset_us,
+                     settings, realtime->demand, now_us, wake_us);
 }
 
 void realtime_on_alarm(Realtime *realtime) {
@@ -39,6 +39,11 @@ void realtime_on_alarm(Realtime *realtime) {
     uint32_t wake_us = now_us + LONGEST_SLEEP_US;
     bool on_bench = realtime->settings.bench_hz > 0;
     mains_check(&realtime->mains, now_us);
+    if (mains_locked(&realtime->mains)) {
+        detector_judge(&realtime->detector, &realtime->mains, &realtime->settings);
+    } else {
+        realtime->detector = (Detector){0};
+    }
 
     realtime->leased = realtime->leased && !clock_reached(now_us, realtime->lease_ends_us);
     bool live = realtime->leased && !realtime->cut_off;

@@ -6,12 +6,14 @@
 #pragma once
 
 #include "bench.h"
+#include "detector.h"
 #include "triac.h"
 #include "window.h"
 
 typedef struct {
     Configure settings;
     Mains mains;
+    Detector detector;
     Triac triac;
     Window window;
     Bench bench;

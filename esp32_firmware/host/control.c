@@ -18,7 +18,8 @@ static const struct {
     GRID(inverted), GRID(once),           GRID(lead_us),     GRID(width_us),  GRID(skew_us),
     GRID(bounces),  GRID(jitter_us),      GRID(echo_us),     GRID(stray_hz),  GRID(drop_every),
     BOARD(trace),   GRID(drop_count),     BOARD(latency_us), BOARD(clock_us), BOARD(sockets),
-    BOARD(jumpers), BOARD(hung),          BOARD(speed),
+    BOARD(jumpers), BOARD(hung),          BOARD(speed),      GRID(volts),     GRID(watts),
+    GRID(gate_volts), GRID(latch_amps),
 };
 
 static bool set(const char *line) {
@@ -46,16 +47,28 @@ static bool pass_bytes(const char *line, const char *verb, void (*to)(const uint
 }
 
 void control_obey(Control *control, const char *line) {
-    unsigned index, bits, frame;
+    unsigned index, bits, type, frame;
     uint64_t number;
     if (strcmp(line, "tick") == 0) {
         control->ticks_owed--;
     } else if (sscanf(line, "chip %u %u %u", &index, &bits, &frame) == 3 && index < MAX_PROBES) {
         world.converters[index].bits = (uint8_t)bits;
         world.converters[index].input = frame;
+    } else if (sscanf(line, "max31856 %u %u %u", &index, &type, &frame) == 3 &&
+               index < MAX_PROBES) {
+        Converter *chip = &world.converters[index];
+        if (!chip->has_registers) {
+            *chip = (Converter){.bits = 32, .has_registers = true};
+            converter_power_on(chip);
+        }
+        chip->type = (uint8_t)type;
+        chip->input = frame;
+    } else if (sscanf(line, "brown_out %u", &index) == 1 && index < MAX_PROBES) {
+        converter_power_on(&world.converters[index]);
     } else if (strcmp(line, "state") == 0) {
-        printf("state %" PRIu64 " %.1f %.1f %" PRIu32 "\n", world.now_us, world.grid.energy_us,
-               world.grid.polarity_us, world.converters[0].aborted_conversions);
+        printf("state %" PRIu64 " %.1f %.1f %" PRIu32 " %u\n", world.now_us, world.grid.energy_us,
+               world.grid.polarity_us, world.converters[0].aborted_conversions,
+               world.converters[0].control);
     } else if (sscanf(line, "run %" SCNu64, &number) == 1) {
         world_run_until(world.now_us + number);
     } else if (sscanf(line, "seed %" SCNu64, &number) == 1) {

@@ -19,7 +19,8 @@ double grid_random(void) {
 
 void grid_start(Grid *grid) {
     *grid = (Grid){
-        .settings = {.hz = 50, .live = 1, .detector = 1, .lead_us = 230, .width_us = 460},
+        .settings = {.hz = 50, .live = 1, .detector = 1, .lead_us = 230, .width_us = 460,
+                     .volts = 230, .watts = 1500, .gate_volts = 25, .latch_amps = 0.08},
         .next_zero_us = 10000,
         .stray_us = INFINITY,
     };
@@ -69,7 +70,21 @@ static double energy_until_us(const Grid *grid, double time_us) {
     return half_us * (share - sin(2 * PI * share) / (2 * PI));
 }
 
+/* How long after a zero the mains reaches this voltage, and how long before the next it leaves. */
+static double time_to_reach_us(const Grid *grid, double volts) {
+    double share = volts / (sqrt(2) * grid->settings.volts);
+    return share < 1 ? (grid->next_zero_us - grid->zero_us) * asin(share) / PI : INFINITY;
+}
+
 static void conduct_until(Grid *grid, double time_us) {
+    if (grid->gate && grid->contactor && !grid->conducting) {
+        double wait_us = time_to_reach_us(grid, grid->settings.gate_volts);
+        double triggers_us = fmax(grid->counted_us, grid->zero_us + wait_us);
+        if (triggers_us < fmin(time_us, grid->next_zero_us - wait_us)) {
+            grid->conducting = true;
+            grid->counted_us = triggers_us;
+        }
+    }
     if (grid->conducting && grid->contactor && grid->settings.live) {
         double energy_us = energy_until_us(grid, time_us) - energy_until_us(grid, grid->counted_us);
         grid->energy_us += energy_us;
@@ -81,7 +96,7 @@ static void conduct_until(Grid *grid, double time_us) {
 static void cross_zero(Grid *grid) {
     GridSettings *settings = &grid->settings;
     conduct_until(grid, grid->next_zero_us);
-    grid->conducting = grid->gate;
+    grid->conducting = grid->latched = false;
     grid->crossings++;
     settings->hz += settings->drift_hz_per_s * 0.5 / settings->hz;
     grid->zero_us = grid->next_zero_us;
@@ -89,8 +104,12 @@ static void cross_zero(Grid *grid) {
     grid->pulse_planned = false;
 }
 
+static double plan_ahead_us(const Grid *grid) {
+    return fmax(PLAN_AHEAD_US, grid->settings.lead_us + 500);
+}
+
 uint64_t grid_next_event_us(const Grid *grid) {
-    double next_us = grid->next_zero_us - (grid->pulse_planned ? 0 : PLAN_AHEAD_US);
+    double next_us = grid->next_zero_us - (grid->pulse_planned ? 0 : plan_ahead_us(grid));
     if (grid->change_count > 0) {
         next_us = fmin(next_us, grid->changes_us[0]);
     }
@@ -103,7 +122,7 @@ bool grid_advance(Grid *grid, uint64_t now_us) {
         cross_zero(grid);
     }
     conduct_until(grid, time_us);
-    if (!grid->pulse_planned && time_us >= grid->next_zero_us - PLAN_AHEAD_US) {
+    if (!grid->pulse_planned && time_us >= grid->next_zero_us - plan_ahead_us(grid)) {
         grid->pulse_planned = true;
         plan_pulse(grid);
     }
@@ -128,7 +147,18 @@ bool grid_detector_high(const Grid *grid) {
 }
 
 void grid_set_switches(Grid *grid, bool gate, bool contactor) {
+    const GridSettings *settings = &grid->settings;
+    if (grid->gate && !gate && !grid->latched) {
+        double ohms = settings->volts * settings->volts / settings->watts;
+        double wait_us = time_to_reach_us(grid, settings->latch_amps * ohms);
+        grid->latched = grid->conducting = grid->conducting &&
+                                           grid->counted_us >= grid->zero_us + wait_us &&
+                                           grid->rose_us <= grid->next_zero_us - wait_us;
+    }
+    if (gate && !grid->gate) {
+        grid->rose_us = grid->counted_us;
+    }
     grid->gate = gate;
     grid->contactor = contactor;
-    grid->conducting = (grid->conducting || gate) && contactor;
+    grid->conducting = grid->conducting && contactor;
 }

@@ -22,6 +22,9 @@ typedef struct {
     double echo_us;      /* a second, short pulse this long after the first starts */
     double stray_hz;     /* spikes at random times */
     double drop_every, drop_count; /* of every so many pulses, so many are missing */
+    double volts, watts; /* the supply's RMS, and the load's rating at that */
+    double gate_volts;   /* across the triac, before its driver passes enough gate current */
+    double latch_amps;   /* with less than this when the gate ends, the triac turns off again */
 } GridSettings;
 
 typedef struct {
@@ -34,8 +37,8 @@ typedef struct {
     bool pulse_planned, in_pulse;
     double stray_us;
 
-    bool gate, contactor, conducting;
-    double counted_us;
+    bool gate, contactor, conducting, latched;
+    double rose_us, counted_us;
     double energy_us;   /* as time at full power */
     double polarity_us; /* the same, but with every other half-cycle negative */
 } Grid;

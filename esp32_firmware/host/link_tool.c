@@ -4,6 +4,7 @@
  *   Hello|Report|BenchReport N...   prints the frame that has these fields
  */
 #include <inttypes.h>
+#include <stdbool.h>
 #include <string.h>
 
 #include "hex.h"
@@ -19,10 +20,16 @@ static uint64_t next(void) {
 static void print_command(const Command *command) {
     const Configure *c = &command->configure;
     const Drive *d = &command->drive;
-    if (command->kind == COMMAND_CONFIGURE) {
-        printf("Configure %u %u %u %u %u %u %d %u %u %u %u %u\n", c->boot_id, c->session, c->chip,
-               c->probe_count, c->mode, c->detector_active_low, c->detector_offset_us,
-               c->gate_pulse_us, c->min_output, c->window_ms, c->min_pulse_ms, c->bench_hz);
+    bool extended = command->kind == COMMAND_CONFIGURE_EXTENDED;
+    if (command->kind == COMMAND_CONFIGURE || extended) {
+        printf("Configure%s %u %u %u %u %u %u %d %u %u %u %u %u", extended ? "Extended" : "",
+               c->boot_id, c->session, c->chip, c->probe_count, c->mode, c->detector_active_low,
+               c->detector_offset_us, c->gate_pulse_us, c->min_output, c->window_ms,
+               c->min_pulse_ms, c->bench_hz);
+        if (extended) {
+            printf(" %u %u %u", c->thermocouple, c->mains_filter_hz, c->detector_timing);
+        }
+        putchar('\n');
     } else if (command->kind == COMMAND_DRIVE) {
         printf("Drive %u %u %u %" PRIu64 " %u %u %d %d %d %d\n", d->boot_id, d->session, d->counter,
                d->sample_us, d->power, d->armed, d->limits[0], d->limits[1], d->limits[2],

@@ -31,7 +31,8 @@ void board_set_pins(Pins pins) {
                grid->next_zero_us);
     }
     if (pins.contactor != world.pins.contactor) {
-        printf("contactor %" PRIu64 " %d %d\n", world.now_us, pins.contactor, grid->conducting);
+        printf("contactor %" PRIu64 " %d %d\n", world.now_us, pins.contactor,
+               grid->conducting || (grid->gate && grid->contactor));
     }
     grid_set_switches(grid, pins.gate, pins.contactor);
     world.pins = pins;
@@ -41,14 +42,13 @@ void board_set_pins(Pins pins) {
 void board_lock(void) {}
 void board_unlock(void) {}
 
-void board_open_probes(uint8_t spi_mode, uint32_t spi_hz) {
-    world.spi_mode = spi_mode;
-    world.spi_hz = spi_hz;
+void board_open_probes(uint8_t spi_mode, uint32_t spi_hz, bool drives_sdi) {
+    world.bus = (Bus){spi_mode, spi_hz, drives_sdi};
 }
 
-uint32_t board_read_probe(uint8_t index, uint8_t bits) {
-    return converter_read(&world.converters[index], world.now_us, bits, world.spi_mode,
-                          world.spi_hz);
+bool board_exchange(uint8_t index, uint8_t *bytes, size_t length) {
+    converter_exchange(&world.converters[index], world.now_us, world.bus, bytes, length);
+    return length <= LONGEST_EXCHANGE;
 }
 
 void board_send(const uint8_t *bytes, size_t length) { world.transmit(bytes, length); }

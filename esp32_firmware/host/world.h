@@ -31,8 +31,7 @@ typedef struct {
     uint32_t clock_offset_us;
     bool running;
     ResetCause reset_cause;
-    uint8_t spi_mode;
-    uint32_t spi_hz;
+    Bus bus;
     Pins pins;
 } World;
 

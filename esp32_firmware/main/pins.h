@@ -8,6 +8,7 @@
 #define DETECTOR_PIN CONFIG_OVEND_DETECTOR_PIN
 #define SCK_PIN CONFIG_OVEND_SCK_PIN
 #define MISO_PIN CONFIG_OVEND_MISO_PIN
+#define MOSI_PIN CONFIG_OVEND_MOSI_PIN
 #define CS0_PIN CONFIG_OVEND_CS0_PIN
 #define CS1_PIN CONFIG_OVEND_CS1_PIN
 #define CS2_PIN CONFIG_OVEND_CS2_PIN
@@ -49,7 +50,7 @@
     (PIN_BIT(GATE_PIN) op PIN_BIT(CONTACTOR_PIN) op PIN_BIT(DETECTOR_PIN) op PIN_BIT(SCK_PIN)      \
          op PIN_BIT(MISO_PIN) op PIN_BIT(CS0_PIN) op PIN_BIT(CS1_PIN) op PIN_BIT(CS2_PIN)          \
              op PIN_BIT(CS3_PIN) op PIN_BIT(BENCH_DETECTOR_PIN) op PIN_BIT(BENCH_GATE_PIN)         \
-                 op PIN_BIT(BENCH_SENSE_PIN))
+                 op PIN_BIT(BENCH_SENSE_PIN) op PIN_BIT(MOSI_PIN))
 
 _Static_assert(EVERY_PIN(+) == EVERY_PIN(|), "Two signals share a pin: see idf.py menuconfig");
 _Static_assert((EVERY_PIN(|) & TAKEN_PINS) == 0, "A pin is the flash's or the link's, or absent");

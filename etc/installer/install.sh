@@ -66,17 +66,19 @@ build_release() {
 
     echo "Installing ovend and its Python packages in $release"
     "${pip[@]}" "$scratch/source[plot]"
-    is_installed python3-lgpio || "${pip[@]}" lgpio 2>/dev/null ||
+    # Where there is no wheel, pip would otherwise fall back on an old one that holds an empty file.
+    is_installed python3-lgpio || "${pip[@]}" 'lgpio>=0.2.2' 2>/dev/null ||
         echo "Note: there is no lgpio for this system. The panel and the pigpio helper need it."
     rm -rf "$scratch"
     "$release/bin/ovend" schema >/dev/null  # imports the compiled packages
 }
 
 require_configs_to_load() {
-    local unit
+    local unit said
     for unit in $(units_in_state active); do
-        "$release/bin/ovend" check --config "$CONFIG_DIR/$unit.yaml" >/dev/null ||
+        said=$("$release/bin/ovend" check --config "$CONFIG_DIR/$unit.yaml") ||
             fail "$unit would not start again with this config: mend it first. Nothing was changed"
+        sed -En "s/^(Note|Warning): /$unit: /p" <<<"$said"
     done
 }
 

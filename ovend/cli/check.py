@@ -8,6 +8,7 @@ import click
 
 from ovend.cli.options import config_option
 from ovend.config.loader import Config, load_config
+from ovend.daemon.reading_change import pending_notice
 from ovend.daemon.state_file import StateFile
 from ovend.errors import StateError
 from ovend.interfaces.summary import printable
@@ -33,6 +34,8 @@ def command(config_path: Path, strict: bool) -> None:
     warnings = list(_warnings(config))
     for warning in warnings:
         click.echo(printable(f"Warning: {warning}"))
+    if notice := pending_notice(config):
+        click.echo(f"Note: {notice}")
     names = ", ".join(config.library.profiles) or "none"
     click.echo(
         printable(
@@ -47,6 +50,7 @@ def command(config_path: Path, strict: bool) -> None:
 
 
 def _warnings(config: Config) -> Iterator[str]:
+    yield from config.warnings
     yield from config.library.problems.values()
     known = None
     try:

@@ -26,9 +26,12 @@ def command(config_path: Path) -> None:
     It listens for about five seconds. The exit status is 1 if a check fails.
     """
     verdicts: Counter[str] = Counter()
-    for finding in examine(load_config(config_path)):
+    config = load_config(config_path)
+    for finding in examine(config):
         verdicts[finding.verdict] += 1
         _show(finding)
+    if config.helper.kind != "sim":  # no pin can tell this
+        click.echo("\nIf a relay is on while ovend is off, it is active low: do not use it.")
     click.echo(f"\n{verdicts['ok']} ok, {verdicts['warning']} to look at, ", nl=False)
     click.echo(f"{verdicts['FAILED']} failed. The heater and its switch were not tested.")
     if verdicts["FAILED"]:

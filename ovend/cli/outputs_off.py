@@ -1,6 +1,6 @@
 """`ovend outputs-off`, which systemd runs after the daemon has ended, however it ended."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,10 +8,9 @@ import click
 
 from ovend.cli.options import config_option
 from ovend.config.locations import find_state_dir
-from ovend.config.settings import Settings
-from ovend.daemon import panel
-from ovend.daemon.mailbox import NOT_SAVED
-from ovend.daemon.wiring import WIRING_NAME, read_wiring
+from ovend.daemon.outputs import Outputs
+from ovend.daemon.unsaved_mark import NOT_SAVED
+from ovend.daemon.wiring import WIRING_NAME, may_differ, read_saved_outputs, read_wiring
 from ovend.errors import OvendError
 from ovend.interfaces.socket_client import SocketClient, UnreachableError
 from ovend.interfaces.summary import printable
@@ -31,27 +30,26 @@ def command(config_path: Path) -> None:
         if NOT_SAVED in answer:
             click.echo(printable(f"It answered: {answer}"))
         return
-    saved, written = read_wiring(state_dir / WIRING_NAME), read_wiring(config_path)
-    wirings = [wiring for wiring in (saved, written if written != saved else None) if wiring]
-    if not wirings:
+    saved_path, tried, problems = state_dir / WIRING_NAME, [], []
+    for outputs in _known_outputs(config_path, saved_path):
+        if outputs not in tried:
+            tried.append(outputs)
+            problems += outputs.force_off()
+    if not tried:
         raise OvendError(
             f"nothing was switched off: the wiring can be read neither from {config_path} nor "
-            f"from {state_dir / WIRING_NAME}. If the oven may be on, cut its mains"
+            f"from {saved_path}. If the oven may be on, cut its mains"
         )
-    if problems := [problem for wiring in wirings for problem in _force_off(wiring)]:
+    if problems:
         raise OvendError("not every output could be switched off:\n" + "\n".join(problems))
     click.echo("The outputs are off.")
 
 
-def _force_off(wiring: Settings) -> list[str]:
-    """Try every output, whatever goes wrong with another. The heater is first."""
-    switches: list[Callable[[], None]] = [lambda: panel.force_off(wiring)]
-    if wiring.helper.kind != "sim":
-        switches.insert(0, wiring.helper.force_off)
-    problems = []
-    for switch_off in switches:
-        try:
-            switch_off()
-        except Exception as error:
-            problems.append(str(error) or repr(error))
-    return problems
+def _known_outputs(config_path: Path, saved_path: Path) -> Iterator[Outputs]:
+    """Checking a config takes seconds on a small Pi, so that comes last, and only if needed."""
+    if saved := read_saved_outputs(saved_path):
+        yield saved
+        slow_paths = [config_path] if may_differ(config_path, saved_path) else []
+    else:
+        slow_paths = [saved_path, config_path]
+    yield from map(Outputs.of, filter(None, map(read_wiring, slow_paths)))

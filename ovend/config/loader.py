@@ -9,6 +9,7 @@ from pydantic import InstanceOf, ValidationError
 
 from ovend.config.locations import MAX_CONFIG_BYTES, beside, default_state_dir
 from ovend.config.messages import explain, report
+from ovend.config.scale import fit_to_scale
 from ovend.config.settings import Settings
 from ovend.config.tidy import tidy
 from ovend.errors import ConfigError, FileError
@@ -25,6 +26,7 @@ class Config(Settings):
     path: Path
     state_dir: Path
     library: InstanceOf[Library]
+    warnings: tuple[str, ...] = ()  # of values that are not in force as they were written
 
 
 def load_config(path: str | os.PathLike[str]) -> Config:
@@ -39,7 +41,11 @@ def load_config(path: str | os.PathLike[str]) -> Config:
     library = load_library(profiles_dir, settings.profiles.unit)
     for name, problem in library.problems.items():
         _log.warning("The profile %r is left out: %s", name, problem)
-    located: dict[str, Any] = {
+    lowered, warnings = fit_to_scale(settings)
+    for warning in warnings:
+        _log.warning("%s", warning)
+    located: dict[str, Any] = lowered | {
+        "warnings": tuple(warnings),
         "path": path,
         "state_dir": settings.state_dir or default_state_dir(path),
         "profiles_dir": profiles_dir,

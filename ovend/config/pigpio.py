@@ -5,12 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from ovend.config.base import ConflictError, Section
-from ovend.config.helper import ChipName, FiringSection
+from ovend.config.base import ConflictError
+from ovend.config.helper import ChipName, FiringSection, HelperSection, MainsFilterHz, Thermocouple
 from ovend.config.pins import ContactorDrive, HeatPin, Pin
 from rt_helper.helper import Helper
 from rt_helper.pigpio.wiring import Wiring
-from rt_helper.thermocouple import CHIPS
 
 _BUS_PINS = {"0": {"MISO": 9, "MOSI": 10, "SCLK": 11}, "1": {"MISO": 19, "MOSI": 20, "SCLK": 21}}
 _SELECT_PINS = {"0.0": 8, "0.1": 7, "1.0": 18, "1.1": 17, "1.2": 16}
@@ -28,7 +27,7 @@ def _spi_device(text: str) -> str:
 SpiDevice = Annotated[str, AfterValidator(_spi_device)]
 
 
-class PigpioSection(Section):
+class PigpioSection(HelperSection):
     kind: Literal["pigpio"] = Field(description="The Pi's own pins, timed by pigpiod.")
     gate_pin: HeatPin = Field(description="The BCM pin that drives the gate or the SSR.")
     zero_cross_pin: Pin | None = Field(
@@ -49,13 +48,14 @@ class PigpioSection(Section):
         "level", description="`pulses` feeds a pulse-held circuit, which also drops with pigpiod."
     )
     chip: ChipName = Field("max6675", description="The thermocouple converter.")
+    thermocouple: Thermocouple = "K"
     spi: SpiDevice = Field("/dev/spidev0.0", description="The main probe's SPI device.")
     extra_spi: tuple[SpiDevice, ...] = Field(
         (), max_length=3, description="The SPI device of each of `extra_probes`, in order."
     )
-    mains_filter_hz: Literal[50, 60] = Field(50, description="The hum that a MAX31856 rejects.")
+    mains_filter_hz: MainsFilterHz = 50
     host: Literal["localhost", "127.0.0.1", "::1"] = Field(
-        "localhost", description="Where pigpiod listens, on this Pi."
+        "localhost", description="Where pigpiod listens, on this Pi. Both addresses are tried."
     )
     port: int = Field(8888, ge=1, le=65535, description="pigpiod's port.")
     firing: FiringSection = Field(
@@ -83,7 +83,7 @@ class PigpioSection(Section):
             marker_pin=self.marker_pin,
             contactor_pin=self.contactor_pin,
             contactor_pulsed=self.contactor_drive == "pulses",
-            chip=CHIPS[self.chip],
+            chip=self.converter(),
             spi_devices=(self.spi, *self.extra_spi[:extra_probes]),
             mains_filter_hz=self.mains_filter_hz,
             firing=self.firing.to_firing(),
@@ -94,22 +94,10 @@ class PigpioSection(Section):
 
         return PigpioHelper(self.wiring(extra_probes))
 
-    def force_off(self) -> None:
-        """Raises HelperError."""
-        from rt_helper.pigpio.outputs import force_off
-
-        force_off(self.wiring())
-
     @field_validator("extra_spi", mode="before")
     @classmethod
     def _one_is_a_list(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
-
-    @field_validator("mains_filter_hz", mode="before")
-    @classmethod
-    def _without_unit(cls, value: Any) -> Any:
-        match = re.fullmatch(r"\s*(50|60)\s*(hz)?\s*", str(value), re.IGNORECASE)
-        return int(match[1]) if match else value
 
     @model_validator(mode="after")
     def _mode_has_its_pins(self) -> Self:

@@ -17,7 +17,14 @@ from ovend.config.pigpio import PigpioSection
 from ovend.config.pins import check_one_use_each
 from ovend.config.profiles import Profiles, Runs
 from ovend.config.web import Web
-from rt_helper.thermocouple import CHIPS
+from rt_helper.thermocouple import Chip
+
+
+def too_high_for(chip: Chip) -> str:
+    return (
+        f"a {chip.name.upper()} reads no higher than {chip.top_celsius:.0f} °C with a type "
+        f"{chip.thermocouple}, so this limit would never trip: lower it, or change helper.chip"
+    )
 
 
 class Heater(Section):
@@ -92,17 +99,14 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _limits_are_measurable(self) -> Self:
-        chip = CHIPS[self.helper.chip]
+        chip = self.helper.converter()
         limits = {"limits.max_temp": self.limits.max_temp - min(self.probe.offset_celsius, 0.0)}
         for index, probe in enumerate(self.extra_probes):
             limits[f"extra_probes.{index}.max_temp"] = probe.max_temp or 0.0
-        for key, raw_celsius in limits.items():
-            if raw_celsius >= chip.full_scale_celsius:
-                raise ConflictError(
-                    key,
-                    f"a {chip.name.upper()} reads no higher than {chip.full_scale_celsius:g} °C, "
-                    "so this limit would never trip: lower it, or change helper.chip",
-                )
+        for key, celsius in limits.items():
+            # One between the true top and the chip's own is lowered instead: see scale.py.
+            if celsius >= chip.full_scale_celsius:
+                raise ConflictError(key, too_high_for(chip))
         return self
 
     @model_validator(mode="after")

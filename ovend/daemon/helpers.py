@@ -7,20 +7,19 @@ from rt_helper.helper import Helper
 from rt_helper.sim.base import BREAKAGES
 from rt_helper.sim.catalog import SPECS, make_oven
 from rt_helper.sim.helper import SimHelper
-from rt_helper.thermocouple import CHIPS
 
 
 def make_helper(config: Config) -> Helper:
     section, extra_probes = config.helper, len(config.extra_probes)
     if section.kind == "sim":
         oven = make_oven(SPECS[section.rig])
-        return SimHelper(oven, CHIPS[section.chip], section.speed, extra_probes)
+        return SimHelper(oven, section.converter(), section.speed, extra_probes)
     return section.make_helper(extra_probes)
 
 
 def configure_helper(helper: Helper, config: Config) -> None:
     """Pass on what a reload can change."""
-    # The helper sees raw readings, without the calibration.
+    # The helper sees the readings without the calibration.
     helper.limit_temperature(
         config.limits.max_temp - config.probe.offset_celsius,
         tuple(probe.max_temp for probe in config.extra_probes),

@@ -11,7 +11,7 @@ from ovend.daemon.panel import Panel
 from ovend.daemon.reporter import Reporter
 from ovend.oven import Oven
 from ovend.units import format_duration
-from rt_helper.helper import Helper
+from rt_helper.helper import Helper, Sample
 
 POLL_S = 0.05  # the longest that a command waits for its turn
 STALL_S = 1.5
@@ -34,6 +34,7 @@ class ControlLoop:
         outbox: Outbox,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
+        self.longest_pause_s = 0.0  # of a turn in a run, beyond its wait for a sample
         self._oven = oven
         self._helper = helper
         self._panel = panel
@@ -43,13 +44,14 @@ class ControlLoop:
         self._outbox = outbox
         self._clock = clock
         self._awake_s: float | None = None
+        self._listening_until_s: float | None = None
         self._power = 0.0
         self._leased = False
 
     def turn(self) -> None:
         oven = self._oven
         self._notice_stall()
-        sample = self._watch.next_sample(POLL_S)
+        sample = self._listen()
         self._notice_stall()
         self._watch.judge(sample)
         self._panel.poll(oven)
@@ -66,6 +68,14 @@ class ControlLoop:
         self._drive(renew=sample is not None)
         self._reporter.report(stepped=sample is not None, commanded=bool(answers))
         self._outbox.send(answers)
+
+    def _listen(self) -> Sample | None:
+        began_s = self._clock()
+        if self._leased and self._listening_until_s is not None:
+            self.longest_pause_s = max(self.longest_pause_s, began_s - self._listening_until_s)
+        sample = self._watch.next_sample(POLL_S)
+        self._listening_until_s = min(self._clock(), began_s + POLL_S)
+        return sample
 
     def _drive(self, *, renew: bool) -> None:
         """Only a sample renews the lease, but anything may end it."""

@@ -6,12 +6,12 @@ from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ovend.daemon.unsaved_mark import NOT_SAVED
 from ovend.interfaces.port import Reply, is_off
 
 MAX_WAITING = 256
 MAX_WAITING_PER_SOURCE = 64  # so that a flood on one interface leaves room for the others
 MAX_WAITING_WITH_OFFS = 2 * MAX_WAITING_PER_SOURCE  # for each source
-NOT_SAVED = "This could not be saved"  # clients look for these words in the answer to a stop
 
 
 @dataclass(frozen=True)

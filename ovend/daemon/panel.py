@@ -170,20 +170,6 @@ class Panel:
             oven.clear_hazard(name)
 
 
-def force_off(config: Settings, pin_factory: Any = None) -> None:
-    """Switch off the outputs that a dead daemon left on. Tries them all, then raises OvendError."""
-    pins = Pins(config.panel, pin_factory)
-    problems: dict[str, None] = {}
-    for role in filter(pins.__contains__, OUTPUTS):
-        try:
-            pins.claim(role)
-        except OvendError as error:
-            problems[str(error)] = None
-    pins.close()
-    if problems:
-        raise OvendError("\n".join(problems))
-
-
 def _button_command(press: Press, status: Mapping[str, Any]) -> str:
     if press == "long" or status["start_in_s"] is not None:
         return "OFF"

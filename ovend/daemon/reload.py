@@ -9,7 +9,8 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from ovend.config.loader import Config, load_config
-from ovend.config.settings import Settings
+from ovend.config.scale import fit_to_scale
+from ovend.config.settings import Settings, too_high_for
 from ovend.errors import ConfigError, OvendError
 
 _FIXED_AT_START = ("name", "state_dir", "helper", "panel", "mqtt", "web")
@@ -56,16 +57,22 @@ def merge(running: Config, wanted: Config) -> Reloaded:
         key for name, old in kept.items() for key in _differences(name, old, getattr(wanted, name))
     )
     merged = wanted.model_copy(update=kept)
-    try:
-        # The new limits were checked against the new helper, which is not the one in use.
-        Settings.model_validate({name: getattr(merged, name) for name in Settings.model_fields})
-    except ValidationError as error:
-        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+    if problem := _misfit(merged):
         raise ConfigError(
             f"{running.path}: needs a restart, for {', '.join(restart_needed)}. "
             f"Without one, {problem}"
-        ) from None
+        )
     return Reloaded(merged, restart_needed)
+
+
+def _misfit(merged: Config) -> str | None:
+    """The new limits were checked against the new helper, which is not the one in use."""
+    try:
+        Settings.model_validate({name: getattr(merged, name) for name in Settings.model_fields})
+    except ValidationError as error:
+        return error.errors()[0]["msg"].removeprefix("Value error, ")
+    lowered, _ = fit_to_scale(merged)
+    return too_high_for(merged.helper.converter()) if lowered else None
 
 
 def _differences(key: str, old: object, new: object) -> Iterator[str]:

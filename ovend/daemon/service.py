@@ -10,6 +10,7 @@ from ovend.config.loader import Config
 from ovend.daemon import helpers
 from ovend.daemon.command_desk import CommandDesk
 from ovend.daemon.fit_process import ChildProcessRunner
+from ovend.daemon.frozen_heap import FrozenHeap
 from ovend.daemon.helper_watch import HelperWatch
 from ovend.daemon.interfaces import Interfaces
 from ovend.daemon.journal import fields
@@ -23,14 +24,14 @@ from ovend.daemon.reporter import Reporter
 from ovend.daemon.resume import Resume
 from ovend.daemon.run_log import RunLog
 from ovend.daemon.signals import Crash, Signals
-from ovend.daemon.startup import log_config, record_wiring, restore_oven
+from ovend.daemon.startup import log_config, record_wiring, restore_oven, tell_of_changed_readings
 from ovend.daemon.state_file import StateFile
 from ovend.daemon.state_folder import locked
 from ovend.daemon.state_writer import StateWriter, Urgency
-from ovend.errors import OvendError
+from ovend.errors import ConfigError, OvendError
 from ovend.interfaces.summary import headline
 from ovend.tuning.experiment import FitRunner
-from rt_helper.helper import Helper, HelperError
+from rt_helper.helper import Helper, HelperError, HelperInUseError
 
 # After each system call, the control thread may wait this long for a busy thread, such as a reload.
 # A step through pigpiod makes some 40 calls and has 140 ms, so Python's own 5 ms is too long.
@@ -47,6 +48,7 @@ def serve(config: Config, signals: Signals) -> int:
     with ExitStack() as cleanup:
         cleanup.enter_context(locked(config.state_dir))
         record_wiring(config)
+        tell_of_changed_readings(config)
         # The hardware comes first: starting it clears whatever an earlier process left on.
         helper, panel = helpers.make_helper(config), Panel(config)
         cleanup.callback(panel.close)
@@ -54,6 +56,8 @@ def serve(config: Config, signals: Signals) -> int:
         panel.start()
         try:
             helper.start()
+        except HelperInUseError as error:  # as a ConfigError, systemd does not try it again
+            raise ConfigError(str(error)) from None
         except HelperError as error:
             raise OvendError(str(error)) from None
         fit_runner = ChildProcessRunner()
@@ -78,6 +82,7 @@ class Service:
         self._interfaces = Interfaces(self._port)
         self._notifier = Notifier()
         self._reloader = Reloader()
+        self._heap = FrozenHeap()
         self._config_error: str | None = None
         self._restart_needed: tuple[str, ...] = ()
         self._ready = False
@@ -107,6 +112,7 @@ class Service:
         self._writer.start()
         cleanup.callback(self._writer.close)
         self._writer.save(self._oven.state(), Urgency.VITAL)
+        self._heap.freeze()
 
     def run(self, signals: Signals) -> int:
         try:
@@ -123,6 +129,7 @@ class Service:
         return 1 if signals.crash else 0
 
     def _between_turns(self, signals: Signals) -> None:
+        self._heap.poll()
         helpers.simulate_fan(self._helper, self._oven.fan_on)
         if (connected := self._interfaces.mqtt_connected) is not None:
             self._oven.set_link(connected)
@@ -187,6 +194,7 @@ class Service:
             "helper": {"kind": self._port.config.helper.kind} | vars(self._helper.status()),
             "panel": self._panel.status(),
             "simulated": helpers.simulated_mishaps(self._helper),
+            "longest_pause_s": round(self._loop.longest_pause_s, 4),
             "config_error": self._config_error,
             "restart_needed": list(self._restart_needed),
         }

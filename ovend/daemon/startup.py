@@ -4,6 +4,8 @@ import json
 import logging
 
 from ovend.config.loader import Config
+from ovend.daemon.journal import fields
+from ovend.daemon.reading_change import mark_as_told, pending_notice
 from ovend.daemon.state_file import StateFile
 from ovend.daemon.wiring import save_wiring
 from ovend.errors import FileError
@@ -20,16 +22,24 @@ log = logging.getLogger(__name__)
 
 def log_config(config: Config) -> None:
     """Log every value in force, defaults too. Secrets are typed so that they come out as stars."""
-    values = config.model_dump(mode="json", by_alias=True, exclude={"library"}, exclude_none=True)
+    left_out = {"library", "warnings"}
+    values = config.model_dump(mode="json", by_alias=True, exclude=left_out, exclude_none=True)
     lines = (f"  {key}: {json.dumps(value, ensure_ascii=False)}" for key, value in values.items())
     log.info("the config in force (°C, seconds, and power from 0 to 1):\n%s", "\n".join(lines))
 
 
 def record_wiring(config: Config) -> None:
     try:
-        save_wiring(config.path, config.state_dir)
+        save_wiring(config)
     except (OSError, FileError) as error:
         log.warning("the wiring cannot be saved, so outputs-off will need the config: %s", error)
+
+
+def tell_of_changed_readings(config: Config) -> None:
+    """Before the state is first saved, since a saved state is the sign of an earlier release."""
+    if notice := pending_notice(config):
+        log.warning("%s", notice, extra=fields(event="readings_corrected"))
+    mark_as_told(config)
 
 
 def restore_oven(config: Config, state_file: StateFile, fit_runner: FitRunner) -> Oven:

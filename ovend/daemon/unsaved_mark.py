@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ovend.files.atomic import sync_folder
 
+NOT_SAVED = "This could not be saved"  # clients look for these words in the answer to a stop
+
 MARK_NAME = "state.unsaved"
 
 

@@ -1,5 +1,6 @@
 """The order of the checks: through the daemon if it runs, and otherwise on the hardware itself."""
 
+import math
 from collections.abc import Iterator
 from importlib import import_module
 from typing import Any
@@ -7,27 +8,35 @@ from typing import Any
 from ovend.config.loader import Config
 from ovend.config.locations import unit_of
 from ovend.daemon.helpers import make_helper
+from ovend.doctor.esp32 import check_firmware
 from ovend.doctor.finding import Finding, failed, passed, warning
 from ovend.doctor.mains import check_mains
-from ovend.doctor.probes import check_probes
+from ovend.doctor.pins import check_pins
+from ovend.doctor.probes import check_calibration, check_probes
 from ovend.interfaces.socket_client import NotRunningError, SocketClient, UnreachableError
 from rt_helper.helper import Helper, HelperError, Sample
 
 _SAMPLES = 16
 _PATIENCE_S = 3.0
+# What a queued wave leaves to spare, and the age at which the ESP32's samples are dropped.
+_LONGEST_PAUSE_S = {"pigpio": 0.14, "esp32": 0.4, "sim": math.inf}
 
 
 def examine(config: Config) -> Iterator[Finding]:
     yield passed("config", str(config.path))
+    yield from (warning("config", text) for text in config.warnings)
+    yield from check_calibration(config)
     try:
         with SocketClient(config.state_dir) as daemon:
             status = daemon.status()
     except NotRunningError:
+        yield from check_pins(config)
         yield from _check_hardware(config)
     except UnreachableError as error:
         # Opening the helper would stop whatever that daemon is baking.
         yield failed("daemon", f"one may be running, so the hardware was left alone: {error}")
     else:
+        yield from check_pins(config, daemon_runs=True)
         yield from _check_through_daemon(config, status)
     if config.mqtt:
         from ovend.doctor.broker import check_broker
@@ -54,7 +63,15 @@ def _check_through_daemon(config: Config, status: dict[str, Any]) -> Iterator[Fi
         yield failed("probe", "there is no reading: check the thermocouple and its converter")
     else:
         yield passed("probe", f"{status['temperature']:.1f} °C")
-    yield from check_mains(config, helper["mains_hz"], helper["detector_pulse_us"])
+    yield from check_mains(config, helper)
+    if config.helper.kind == "esp32":
+        yield from check_firmware(config.helper, helper["version"])
+    if (pause_s := status.get("longest_pause_s", 0.0)) > _LONGEST_PAUSE_S[config.helper.kind]:
+        yield warning(
+            "load",
+            f"a run was held up for {1000 * pause_s:.0f} ms, which interrupts the heat: "
+            "look for other busy programs, and for too little memory",
+        )
 
 
 def _check_hardware(config: Config) -> Iterator[Finding]:
@@ -68,9 +85,8 @@ def _check_hardware(config: Config) -> Iterator[Finding]:
         elif len(samples) < _SAMPLES:
             yield failed("helper", "its samples stopped: check its cable and its power")
         if len(samples) == _SAMPLES:
-            status = helper.status()
             yield from check_probes(config, samples)
-            yield from check_mains(config, status.mains_hz, status.detector_pulse_us)
+            yield from check_mains(config, vars(helper.status()))
             if config.helper.kind != "sim":
                 own_checks = import_module(f"ovend.doctor.{config.helper.kind}")
                 yield from own_checks.check(config, helper)

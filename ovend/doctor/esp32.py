@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from ovend.config.esp32 import Esp32Section
 from ovend.config.loader import Config
 from ovend.doctor.finding import Finding, failed, passed, warning
 from rt_helper.esp32.helper import Esp32Helper
@@ -25,9 +26,7 @@ def check(config: Config, helper: Helper) -> Iterator[Finding]:
         if report.flags & Flag.ONCE_PER_CYCLE:
             yield passed("detector", "it marks one crossing in two; both halves will be fired")
     status = helper.status()
-    if status.version and status.version.startswith("1.0."):
-        advice = "run `make flash` for one that rides out three in a row"
-        yield warning("firmware", f"this version drops the heat at every failed read: {advice}")
+    yield from check_firmware(config.helper, status.version)
     if errors := status.link_errors:
         advice = "try a shorter USB cable, away from the heater's wires"
         yield warning("link", f"{errors} damaged or refused frames: {advice}")
@@ -38,6 +37,16 @@ def check(config: Config, helper: Helper) -> Iterator[Finding]:
         names = [name for name in _STABLE_NAMES.glob("*") if name.resolve() == port.resolve()]
         better = names[0] if names else f"its name under {_STABLE_NAMES}"
         yield warning("port", f"{port} may change when it is plugged in again: use {better}")
+
+
+def check_firmware(section: Esp32Section, version: str | None) -> Iterator[Finding]:
+    version, flaws = version or "", []
+    if version.startswith("1.0."):
+        flaws.append("drops the heat at every failed read")
+    if version.startswith(("1.0.", "1.1.")) and section.firing.mode == "phase":
+        flaws.append("gives gate pulses near full power that may be too short for the triac")
+    if flaws:
+        yield warning("firmware", f"this version {', and '.join(flaws)}: run `make flash`")
 
 
 def _why_no_lock(changes: int) -> str:

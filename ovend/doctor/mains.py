@@ -1,16 +1,20 @@
 """Judges the mains frequency, and the detector's pulse against the configured offset."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from ovend.config.loader import Config
 from ovend.doctor.finding import Finding, failed, passed, warning
+from rt_helper.detector import Pulse, mismatch, offset_to_fire_by
+from rt_helper.firing import Firing
 
 _GRID_TOLERANCE_HZ = 1.0
-_OFFSET_NOTICED_US = 100  # up to 2 % of full power in `phase` firing
-_OFFSET_MISFIRES_US = 300  # the gate's margin from the zero is used up
+_NOTICED_US = 100
 
 
-def check_mains(config: Config, hz: float | None, pulse_us: float | None) -> Iterator[Finding]:
+def check_mains(config: Config, status: Mapping[str, Any]) -> Iterator[Finding]:
+    """`status` is the helper's, as the daemon publishes it."""
+    hz, pulse_us = status["mains_hz"], status["detector_pulse_us"]
     if config.helper.kind == "sim":
         return
     firing = config.helper.firing
@@ -29,20 +33,18 @@ def check_mains(config: Config, hz: float | None, pulse_us: float | None) -> Ite
         else:
             yield warning("mains", f"{hz:.2f} Hz: a generator or an inverter, or else noise")
         if pulse_us is not None:
-            yield judge_detector(hz, pulse_us, firing.detector_offset_us)
+            pulse = Pulse(pulse_us, 5e5 / hz, status.get("detector_once_per_cycle", False))
+            yield judge_detector(pulse, firing.to_firing(), config.helper.detector_active == "high")
 
 
-def judge_detector(hz: float, pulse_us: float, offset_us: int) -> Finding:
-    half_cycle_us = 5e5 / hz
-    # A short pulse is centred on the zero. A long one, or a square wave, is centred on the peak.
-    on_peak = pulse_us > half_cycle_us / 2
-    right_us = round((pulse_us - on_peak * half_cycle_us) / 2)
-    seen = f"its pulse lasts {pulse_us:.0f} µs"
-    if abs(right_us - offset_us) <= _OFFSET_NOTICED_US:
-        return passed("detector", f"{seen}, which fits the offset of {offset_us} µs")
-    advice = f"set helper.firing.detector_offset to {right_us} us, not {offset_us} us"
-    if on_peak:
-        advice += " (or, if it pulses the other way up, change helper.detector_active)"
-    if abs(right_us - offset_us) < _OFFSET_MISFIRES_US:
-        return warning("detector", f"{seen}, so the gate is a little off: {advice}")
-    return failed("detector", f"{seen}, so the gate could fire in the wrong half-cycle: {advice}")
+def judge_detector(pulse: Pulse, firing: Firing, active_high: bool = True) -> Finding:
+    offset_us, written_us = offset_to_fire_by(pulse, firing), firing.detector_offset_us
+    if offset_us is None:
+        return failed("detector", mismatch(pulse, firing, active_high).message)
+    seen = f"its pulse lasts {pulse.width_us:.0f} µs"
+    if firing.detector_timing == "fixed":
+        return passed("detector", f"{seen}; the offset of {written_us} µs is taken on trust")
+    if firing.detector_timing == "checked" and abs(written_us - pulse.offset_us) > _NOTICED_US:
+        advice = f"set helper.firing.detector_offset to {pulse.offset_us} us, or remove that line"
+        return warning("detector", f"{seen}, so {written_us} µs is corrected as it fires: {advice}")
+    return passed("detector", f"{seen}, which puts the zero {offset_us} µs after its start")

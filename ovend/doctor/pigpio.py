@@ -2,16 +2,15 @@
 
 import ipaddress
 import struct
-import sys
 from collections.abc import Iterator
-from importlib.util import find_spec
 from pathlib import Path
 
 from ovend.config.loader import Config
 from ovend.config.pigpio import PigpioSection
 from ovend.doctor.finding import Finding, failed, passed, warning
 from rt_helper.helper import Helper
-from rt_helper.pigpio.helper import NO_WAVES, PigpioHelper
+from rt_helper.pigpio.helper import NO_WAVES, PigpioHelper, describe_slow_waves
+from rt_helper.pigpio.wave_speed import TOO_SLOW
 
 SOCKET_TABLES = (Path("/proc/net/tcp"), Path("/proc/net/tcp6"))
 COMMAND_PIPE = Path("/dev/pigpio")
@@ -23,18 +22,13 @@ _USE_THE_DROP_IN = "run `sudo make install PIGPIO=yes`, then `sudo systemctl res
 def check(config: Config, helper: Helper) -> Iterator[Finding]:
     section = config.helper
     assert isinstance(section, PigpioSection) and isinstance(helper, PigpioHelper)
-    if section.firing.mode != "window":
-        if helper.waves_keep_time():
-            yield passed("waves", "they play at the right speed, as timed on the marker pin")
-        else:
-            yield failed("waves", NO_WAVES.message)
+    if (slowness := helper.wave_slowness()) > TOO_SLOW:
+        yield failed("waves", describe_slow_waves(slowness))
+    elif section.firing.mode != "window" and not helper.waves_keep_time():
+        yield failed("waves", NO_WAVES.message)
+    else:
+        yield passed("waves", "they play at the right speed")
     yield _check_access(section.port)
-    if "lgpio" not in sys.modules and find_spec("lgpio") is None:
-        yield warning(
-            "lgpio",
-            "it is missing, so the gate and the contactor cannot be set low if pigpiod dies: "
-            "install python3-lgpio, or ovend's `pi` extra",
-        )
     if section.contactor_pin is None and config.panel.contactor_pin is None:
         yield warning(
             "contactor",

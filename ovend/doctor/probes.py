@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ovend.config.loader import Config
+from ovend.daemon.reading_change import pending_notice
 from ovend.doctor.finding import Finding, failed, passed, warning
 from rt_helper.helper import Sample
 from rt_helper.thermocouple import Reading
@@ -16,10 +17,24 @@ _TOO_NOISY_CELSIUS = 2.0
 _SPIKE_CELSIUS = 5.0
 _COLDEST_ROOM_CELSIUS = -10.0
 _FREEZING_CELSIUS = 1.0
+_PROBES_DIFFER_CELSIUS = 2.5  # a standard type K may be this far out by itself
 _QUIETER = (
     "use a probe whose tip is insulated from its sheath, keep its cable away from mains wires, "
     "and put 10 nF across the converter's input"
 )
+
+
+def check_calibration(config: Config) -> Iterator[Finding]:
+    """An offset that made up for a linear chip's error would now count twice."""
+    chip, offset = config.helper.converter(), config.probe.offset_celsius
+    if notice := pending_notice(config):
+        yield warning("readings", notice)
+    elif config.helper.kind != "sim" and chip.is_linear and abs(offset) > _PROBES_DIFFER_CELSIUS:
+        yield warning(
+            "readings",
+            f"probe.offset is {offset:+g} °C, and ovend already corrects the error of a "
+            f"{chip.name.upper()}: if that is what the offset is for, remove it",
+        )
 
 
 def check_probes(config: Config, samples: Sequence[Sample]) -> Iterator[Finding]:
@@ -34,7 +49,7 @@ def judge_probe(topic: str, readings: Sequence[Reading], limit_celsius: float) -
     values = [reading.celsius for reading in readings if reading.celsius is not None]
     if problems := [reading.problem for reading in readings if reading.celsius is None]:
         # At 0 °C a sound MAX6675 wavers between a reading and none.
-        wavering = all(0 < value <= _FREEZING_CELSIUS for value in values)
+        wavering = all(abs(value) <= _FREEZING_CELSIUS for value in values)
         loose = "" if wavering else " (as only some are, look for a loose contact)"
         count = f"{len(problems)} of {len(readings)} frames are bad{loose}"
         return failed(topic, f"{count}: {statistics.mode(problems)}")
@@ -48,7 +63,7 @@ def judge_probe(topic: str, readings: Sequence[Reading], limit_celsius: float) -
     if noise > _TOO_NOISY_CELSIUS:
         return failed(topic, f"{seen}, too much to control with: {_QUIETER}")
     if celsius > limit_celsius:
-        advice = "unless it is really that hot, check helper.chip and the thermocouple's type"
+        advice = "unless it is really that hot, check helper.chip and helper.thermocouple"
         return failed(topic, f"{seen}, above its max_temp: {advice}")
     if celsius < _COLDEST_ROOM_CELSIUS:
         return warning(topic, f"{seen}: the thermocouple may be reversed, or helper.chip wrong")

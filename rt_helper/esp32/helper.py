@@ -3,6 +3,7 @@
 import math
 import time
 
+from rt_helper.detector import Pulse, mismatch
 from rt_helper.esp32.link import Link, end_session
 from rt_helper.esp32.messages import (
     CHIP_CODES,
@@ -10,17 +11,19 @@ from rt_helper.esp32.messages import (
     MAX_PROBES,
     MODE_CODES,
     NO_LIMIT,
-    Configure,
+    TIMING_CODES,
+    ConfigureExtended,
     Drive,
     Flag,
     Report,
 )
+from rt_helper.esp32.old_firmware import OffsetKeeper, is_old
 from rt_helper.esp32.port import Port
 from rt_helper.esp32.symptoms import Symptoms
 from rt_helper.esp32.timeline import Timeline
 from rt_helper.firing import Firing
 from rt_helper.helper import Helper, HelperError, HelperStatus, Sample, Trouble
-from rt_helper.thermocouple import Chip
+from rt_helper.thermocouple import TYPE_CODES, USUAL_COLD_CELSIUS, Chip
 
 _OLDEST_SAMPLE_S = 0.4  # the firmware takes no answer to one older than 0.5 s
 _FORCE_OFF_S = 2.0
@@ -28,11 +31,15 @@ _TARGETS = {0: "host build", 1: "ESP32", 2: "ESP32-C3"}
 
 
 def link_settings(
-    chip: Chip, firing: Firing, extra_probes: int = 0, detector_active_low: bool = False
-) -> Configure:
+    chip: Chip,
+    firing: Firing,
+    extra_probes: int = 0,
+    detector_active_low: bool = False,
+    mains_filter_hz: int = 50,
+) -> ConfigureExtended:
     """Return the message that sets the firmware up, still without a boot id and a session."""
     window_ms = round(firing.window_s * 1000)
-    return Configure(
+    return ConfigureExtended(
         boot_id=0,
         session=0,
         chip=CHIP_CODES[chip.name],
@@ -45,23 +52,33 @@ def link_settings(
         window_ms=window_ms,
         min_pulse_ms=min(round(firing.min_pulse_s * 1000), window_ms // 2),
         bench_hz=0,
+        thermocouple=TYPE_CODES[chip.thermocouple],
+        mains_filter_hz=mains_filter_hz,
+        detector_timing=TIMING_CODES[firing.detector_timing],
     )
 
 
 class Esp32Helper(Helper):
-    def __init__(self, port: str, chip: Chip, settings: Configure) -> None:
+    def __init__(self, port: str, chip: Chip, firing: Firing, settings: ConfigureExtended) -> None:
         self.report: Report | None = None  # the newest, while there is a session
         self._chip = chip
+        self._firing = firing
         self._settings = settings
+        self._offset_keeper = OffsetKeeper(firing)
         self._link = Link(port, settings)
         self._timeline = Timeline()
         self._symptoms = Symptoms(needs_mains=settings.mode != MODE_CODES["window"])
-        self._limits = (NO_LIMIT,) * MAX_PROBES
+        self._limits_celsius: tuple[float | None, ...] = (None,) * MAX_PROBES
+        self._colds_celsius = [USUAL_COLD_CELSIUS] * MAX_PROBES  # of each converter itself
         self._handed_out: Report | None = None
         self._counter = 0
         self._armed = self._heat_wanted = False
         self._board_errors = 0
         self._last_board_errors: int | None = None
+
+    @property
+    def firmware_is_old(self) -> bool:
+        return self._link.hello is not None and is_old(self._link.hello)
 
     def start(self) -> None:
         self._link.connect()
@@ -85,6 +102,8 @@ class Esp32Helper(Helper):
         self._heat_wanted = level > 0
         if not self._armed:
             self._symptoms.clear()
+        if self.firmware_is_old and not self._offset_keeper.may_fire:
+            level = 0
         # It answers the sample that the caller saw, so a decision that was held up is refused.
         seen = self._handed_out
         if seen and self._link.connected:
@@ -97,16 +116,14 @@ class Esp32Helper(Helper):
                     seen.time_us,
                     level,
                     self._armed,
-                    self._limits,
+                    tuple(map(self._raw_limit, self._limits_celsius, self._colds_celsius)),
                 )
             )
+        if (offset_us := self._offset_keeper.take_new_offset_us()) is not None:
+            self._link.retime(offset_us)
 
     def limit_temperature(self, celsius: float, extras: tuple[float | None, ...] = ()) -> None:
-        limits = (celsius, *extras, *[None] * MAX_PROBES)[:MAX_PROBES]
-        self._limits = tuple(
-            NO_LIMIT if limit is None else math.floor(min(max(limit * 4, -NO_LIMIT), NO_LIMIT - 1))
-            for limit in limits
-        )
+        self._limits_celsius = (celsius, *extras, *[None] * MAX_PROBES)[:MAX_PROBES]
 
     def trouble(self) -> Trouble | None:
         loss, self._link.loss = self._link.loss, None
@@ -129,6 +146,7 @@ class Esp32Helper(Helper):
             link_errors=self._link.errors + self._board_errors,
             version=f"{hello.major}.{hello.minor}.{hello.patch} ({target})" if hello else None,
             contactor=closed if hello and hello.has_contactor else None,
+            detector_once_per_cycle=bool(locked and locked.flags & Flag.ONCE_PER_CYCLE),
         )
 
     def close(self) -> None:
@@ -142,10 +160,34 @@ class Esp32Helper(Helper):
             self._board_errors += (report.link_errors - self._last_board_errors) % 2**16
         self._last_board_errors = report.link_errors
         self.report = self._handed_out = report
+        detector_trouble = self._judge_detector(report)
         if self._armed:
-            self._symptoms.watch(report, self._heat_wanted)
-        probe, *extras = map(self._chip.decode, report.frames[: self._settings.probe_count])
-        return Sample(time_s, probe, tuple(extras))
+            self._symptoms.watch(report, self._heat_wanted, detector_trouble)
+        readings = [self._chip.decode(f) for f in report.frames[: self._settings.probe_count]]
+        for index, reading in enumerate(readings):
+            if reading.celsius is not None:
+                self._colds_celsius[index] = self._chip.cold_celsius(report.frames[index])
+        return Sample(time_s, readings[0], tuple(readings[1:]))
+
+    def _judge_detector(self, report: Report) -> Trouble | None:
+        if not (report.flags & Flag.MAINS_LOCKED and report.mains_centihz):
+            return None
+        once_per_cycle = bool(report.flags & Flag.ONCE_PER_CYCLE)
+        pulse = Pulse(report.detector_pulse_us, 5e7 / report.mains_centihz, once_per_cycle)
+        if self.firmware_is_old:
+            self._offset_keeper.watch(pulse, self._link.offset_us)
+            refused = not self._offset_keeper.may_fire
+        else:
+            refused = bool(report.flags & Flag.DETECTOR_MISMATCH)
+        active_high = not self._settings.detector_active_low
+        return mismatch(pulse, self._firing, active_high) if refused else None
+
+    def _raw_limit(self, celsius: float | None, cold_celsius: float) -> int:
+        """The firmware compares the chip's own figure, in quarters of a degree."""
+        if celsius is None:
+            return NO_LIMIT
+        quarters = 4 * self._chip.raw_celsius(celsius, cold_celsius)
+        return math.floor(min(max(quarters, -NO_LIMIT), NO_LIMIT - 1))
 
 
 def force_off(path: str) -> None:

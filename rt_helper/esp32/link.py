@@ -19,6 +19,7 @@ from rt_helper.esp32.messages import (
     Stop,
     decode,
 )
+from rt_helper.esp32.old_firmware import for_old_firmware, is_old
 from rt_helper.esp32.port import Port
 from rt_helper.helper import HelperError, Trouble
 
@@ -45,6 +46,7 @@ class Link:
         self.problem: str | None = f"the ESP32 on {path} is not connected"
         self.loss: Trouble | None = None  # what ended a session, for the owner to take
         self.errors = 0
+        self.offset_us = settings.detector_offset_us  # that the latest session was given
         self._path = path
         self._settings = settings
         self._port: Port | None = None
@@ -85,6 +87,12 @@ class Link:
         except HelperError as error:
             self._lose(str(error))
 
+    def retime(self, offset_us: int) -> None:
+        """Go over to a new session with this detector offset, and stay connected meanwhile."""
+        self._settings = replace(self._settings, detector_offset_us=offset_us)
+        if self.connected and self.hello:
+            self._make_offer(self.hello)
+
     def close(self) -> None:
         if self._port:
             with contextlib.suppress(HelperError):
@@ -103,7 +111,7 @@ class Link:
         return self._port
 
     def _exchange(self, port: Port, timeout_s: float) -> list[Report]:
-        if not self.connected and time.monotonic() >= self._repeat_s:
+        if not self._offer_is_taken() and time.monotonic() >= self._repeat_s:
             self._repeat_s = time.monotonic() + _REPEAT_S
             port.write(self._offer.to_wire())
         # Taken first: if this process is stopped after the read, the silence is its own.
@@ -137,6 +145,11 @@ class Link:
             self.errors += errors + self._parser.errors
         return messages
 
+    def _offer_is_taken(self) -> bool:
+        offer, hello = self._offer, self.hello
+        is_current = isinstance(offer, Configure) and hello and hello.session == offer.session
+        return self.connected and bool(is_current)
+
     def _is_ours(self, report: Report) -> bool:
         ours = self.hello and (self.hello.boot_id, self.hello.session)
         return self.connected and (report.boot_id, report.session) == ours
@@ -147,7 +160,7 @@ class Link:
         if isinstance(offer, Configure) and offered and hello.session == offer.session:
             if self.hello and not self.connected:
                 log.info("the ESP32 on %s is connected again", self._path)
-            self.hello, self.problem = hello, None
+            self.hello, self.problem, self.offset_us = hello, None, offer.detector_offset_us
             self._give_up_s = time.monotonic() + _SILENCE_S
             return
         if self.connected:
@@ -164,8 +177,12 @@ class Link:
                 f"the config has {self._settings.probe_count} probes, and the firmware has chip "
                 f"selects for {hello.probe_count}: set their pins in `idf.py menuconfig`, and flash"
             )
+        self._make_offer(hello)
+
+    def _make_offer(self, hello: Hello) -> None:
+        settings = for_old_firmware(self._settings, self._path) if is_old(hello) else self._settings
         session = 1 + secrets.randbelow(2**32 - 1)
-        self._offer = replace(self._settings, boot_id=hello.boot_id, session=session)
+        self._offer = replace(settings, boot_id=hello.boot_id, session=session)
         self._repeat_s = -math.inf
 
     def _tell(self, loss: Trouble) -> None:

@@ -11,8 +11,9 @@ LINK_VERSION = 1
 MAX_PROBES = 4
 FULL_POWER = 10000
 NO_LIMIT = 0x7FFF
-CHIP_CODES = {"max6675": 0, "max31855": 1}
+CHIP_CODES = {"max6675": 0, "max31855": 1, "max31856": 2}
 MODE_CODES = {"phase": 0, "burst": 1, "window": 2}
+TIMING_CODES = {"checked": 0, "measured": 1, "fixed": 2}
 
 
 class Flag(IntFlag):
@@ -21,6 +22,7 @@ class Flag(IntFlag):
     ONCE_PER_CYCLE = 4
     CONTACTOR = 8
     OVER_LIMIT = 16
+    DETECTOR_MISMATCH = 32
 
 
 class MalformedError(ValueError):
@@ -70,6 +72,16 @@ class Configure(Message):
 
 
 @dataclass(frozen=True)
+class ConfigureExtended(Configure):
+    """For firmware 1.2 and later."""
+
+    TYPE, LAYOUT = 0x05, Configure.LAYOUT + "BBB"
+    thermocouple: int
+    mains_filter_hz: int
+    detector_timing: int
+
+
+@dataclass(frozen=True)
 class Drive(Message):
     TYPE, LAYOUT, ENDS_IN_PROBES = 0x03, "IIIQHB4h", True
     boot_id: int
@@ -78,7 +90,7 @@ class Drive(Message):
     sample_us: int
     power: int
     armed: int
-    limits: tuple[int, ...]  # in quarters of a degree
+    limits: tuple[int, ...]  # in quarters of a degree, by the chip's own figure
 
 
 @dataclass(frozen=True)
@@ -132,7 +144,10 @@ class BenchReport(Message):
     gate_high: int
 
 
-_KINDS = {kind.TYPE: kind for kind in (Stop, Configure, Drive, Stall, Hello, Report, BenchReport)}
+_KINDS = {
+    kind.TYPE: kind
+    for kind in (Stop, Configure, ConfigureExtended, Drive, Stall, Hello, Report, BenchReport)
+}
 
 
 def decode(payload: bytes) -> Message:

@@ -17,6 +17,7 @@ BOARD_FILE = Path("/proc/device-tree/compatible")
 # A closed socket shows as a reply that is too short to unpack.
 FAILURES = (OSError, struct.error, pigpio.error)
 
+_LOOPBACKS = ("127.0.0.1", "::1")
 _OLDEST_VERSION = 79  # older ones lack the padded waves that join without a gap
 _OPEN_REPORTS = struct.pack("IIII", 99, 0, 0, 0)
 _REPLY = struct.Struct("12xi")
@@ -32,7 +33,7 @@ class Client(pigpio.pi):  # type: ignore[misc]
     """
 
     def __init__(self, host: str, port: int) -> None:
-        control = socket.create_connection((host, port), TIMEOUT_S)
+        control = _connect(host, port)
         control.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.sl = SimpleNamespace(s=control, l=threading.Lock())
         self.connected = True
@@ -65,6 +66,22 @@ class Client(pigpio.pi):  # type: ignore[misc]
                 raise ConnectionResetError("a reply was cut short")
             data += more
         return data
+
+
+def _connect(host: str, port: int) -> socket.socket:
+    """`pigpiod -l` listens on only one of the two loopback addresses, whatever `localhost` is."""
+    if host not in ("localhost", *_LOOPBACKS):
+        return socket.create_connection((host, port), TIMEOUT_S)
+    first, second = sorted(_LOOPBACKS, key=lambda address: address != host)
+    try:
+        return socket.create_connection((first, port), TIMEOUT_S)
+    except TimeoutError:  # it is there, and hung
+        raise
+    except OSError as error:
+        try:
+            return socket.create_connection((second, port), TIMEOUT_S)
+        except OSError as other:  # without IPv6, only the other address's error says anything
+            raise (error if first == _LOOPBACKS[0] else other) from None
 
 
 def to_tick(time_us: int) -> int:
@@ -136,7 +153,7 @@ def cannot_connect(error: Exception, host: str, port: int) -> HelperError:
     if isinstance(error, ConnectionRefusedError | socket.gaierror):
         return HelperError(
             f"pigpiod is not running at {host}, port {port}: start it with `sudo systemctl enable "
-            "--now pigpiod`. If there is no such unit, install pigpio (see docs/wiring-pi.md)"
+            "--now pigpiod`. If there is no such unit, install pigpio (see docs/install.md)"
         )
     return HelperError(f"{describe(error)}: try `sudo systemctl restart pigpiod`")
 

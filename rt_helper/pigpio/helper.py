@@ -1,14 +1,17 @@
 """The `pigpio` helper. It has no timer of its own: each fresh decision queues one wave."""
 
+import logging
 import math
 import time
 from typing import Protocol
 
+from rt_helper.detector import mismatch
 from rt_helper.helper import SAMPLE_PERIOD_S, Helper, HelperStatus, Sample, Trouble
 from rt_helper.pigpio.limits import ProbeLimit
 from rt_helper.pigpio.link import Link
 from rt_helper.pigpio.probes import Probe
 from rt_helper.pigpio.session import Session
+from rt_helper.pigpio.wave_speed import TOO_SLOW
 from rt_helper.pigpio.wiring import Wiring
 from rt_helper.thermocouple import Reading
 
@@ -20,20 +23,23 @@ _GRACE_S = 3.0  # to close the contactor, lock to the mains behind it, and time 
 
 _NO_MAINS = Trouble(
     "no_mains",
-    "the zero-cross detector gives no steady 50 or 60 Hz: check the mains, the detector and "
-    "helper.zero_cross_pin, or use `firing.mode: window` if there is no detector",
+    "the zero-cross detector gives no steady 50 or 60 Hz: check the mains, the detector, "
+    "helper.zero_cross_pin and helper.detector_active, or use `firing.mode: window` if there is "
+    "no detector",
 )
 NO_WAVES = Trouble(
     "wave_timing",
-    "pigpiod's waves do not play on time: check that nothing is wired to helper.marker_pin, that "
-    "analogue audio is off (dtparam=audio=off), that no other program uses pigpiod, and that the "
-    "Pi is not overloaded",
+    "pigpiod's waves do not play on time: check that analogue audio is off (dtparam=audio=off), "
+    "that no other program uses pigpiod, that the Pi is not overloaded, and that nothing is wired "
+    "to helper.marker_pin, if there is one",
 )
 _OVER_LIMIT = Trouble(
     "helper_limit",
     "the helper cut the heat by itself, because a probe stayed above its max_temp: "
     "look for a switch that is stuck on",
 )
+
+log = logging.getLogger(__name__)
 
 
 class Clock(Protocol):
@@ -60,6 +66,9 @@ class PigpioHelper(Helper):
     def start(self) -> None:
         try:
             self._link.open()
+            # The other modes time every wave on the marker pin.
+            if not self._wiring.follows_mains and (slowness := self.wave_slowness()) > TOO_SLOW:
+                log.warning("%s", describe_slow_waves(slowness))
             for probe in self._probes:
                 probe.open()
         except BaseException:
@@ -114,23 +123,29 @@ class PigpioHelper(Helper):
             return Trouble("helper_lost", link.failure)
         if self._too_hot:
             return _OVER_LIMIT
-        since_s = self._waiting_to_fire_since_s
-        if link.session is None or since_s is None or self._clock.monotonic() - since_s < _GRACE_S:
+        session, since_s, wiring = link.session, self._waiting_to_fire_since_s, self._wiring
+        if session and session.keeps_slipping:
+            return NO_WAVES
+        if session is None or since_s is None or self._clock.monotonic() - since_s < _GRACE_S:
             return None
-        unlocked = self._wiring.follows_mains and link.session.forecast is None
-        return _NO_MAINS if unlocked else NO_WAVES
+        if not wiring.follows_mains or session.offset_us is not None:
+            return NO_WAVES
+        pulse = session.forecast and session.mains.pulse
+        return mismatch(pulse, wiring.firing, wiring.detector_active_high) if pulse else _NO_MAINS
 
     def status(self) -> HelperStatus:
         session, has_contactor = self._link.session, self._wiring.contactor_pin is not None
         forecast = session.forecast if session else None
+        pulse = session.mains.pulse if session and forecast else None
         return HelperStatus(
             connected=session is not None,
             applied_power=session.applied_power if session else 0.0,
             mains_hz=round(5e5 / forecast.half_cycle_us, 2) if forecast else None,
-            detector_pulse_us=session.mains.pulse_us if session and forecast else None,
+            detector_pulse_us=pulse.width_us if pulse else None,
             link_errors=self._link.failures,
             version=session.version if session else None,
             contactor=(session is not None and session.leased) if has_contactor else None,
+            detector_once_per_cycle=bool(pulse and pulse.once_per_cycle),
         )
 
     def close(self) -> None:
@@ -144,6 +159,12 @@ class PigpioHelper(Helper):
         self._link.use(lambda session: results.append(session.rehearse()))
         return results == [True]
 
+    def wave_slowness(self) -> float:
+        """Return how many times too long a wave takes. Neither the gate nor the contactor moves."""
+        results = [1.0]
+        self._link.use(lambda session: results.append(session.time_waves()))
+        return results[-1]
+
     def _begin_step(self, session: Session) -> None:
         self._unanswered_us = session.begin_step()
 
@@ -156,3 +177,7 @@ class PigpioHelper(Helper):
         for index, limit in self._limits.items():
             limit.take(self._readings[index])
         return Sample(now_s, self._readings[0], tuple(self._readings[1:]))
+
+
+def describe_slow_waves(slowness: float) -> str:
+    return f"a wave took {slowness:.2f} times as long as it should. {NO_WAVES.message}"

@@ -1,18 +1,22 @@
 """Keeps a session with pigpiod: the only one, and a new one after a failure."""
 
-import errno
+import logging
 import socket
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 
+from rt_helper.header_pins import find_header_chip
 from rt_helper.helper import HelperError
+from rt_helper.pigpio.claim import claim_pigpiod
 from rt_helper.pigpio.client import FAILURES, cannot_connect, describe
-from rt_helper.pigpio.outputs import cannot_lower, load_lgpio, lower_without_pigpiod
+from rt_helper.pigpio.outputs import cannot_lower, lower_without_pigpiod
 from rt_helper.pigpio.session import Session
 from rt_helper.pigpio.wiring import Wiring
 
 _RETRY_S = 0.5
+
+log = logging.getLogger(__name__)
 
 
 class Link:
@@ -28,13 +32,16 @@ class Link:
 
     def open(self) -> None:
         """Raises HelperError."""
-        self._claim_pigpiod()
+        self._claim = claim_pigpiod(self._wiring.port)
         try:
             self.session = Session(self._wiring, self._sleep)
         except FAILURES as error:
             lower_without_pigpiod(self._wiring)
             raise cannot_connect(error, self._wiring.host, self._wiring.port) from None
-        load_lgpio()
+        try:  # ahead of need: with the gate stuck on, there is no time to wait for the SD card
+            find_header_chip()
+        except HelperError as error:
+            log.warning("if pigpiod dies, its pins cannot be set low, because %s", error)
 
     def use(self, action: Callable[[Session], object]) -> None:
         """Act on the session, if there is one. A failure ends it, with the outputs low."""
@@ -73,16 +80,3 @@ class Link:
                     else:
                         self.session = session
                 return
-
-    def _claim_pigpiod(self) -> None:
-        """pigpiod has one wave output for all. An abstract socket is a lock that dies with us."""
-        self._claim = socket.socket(socket.AF_UNIX)
-        try:
-            self._claim.bind(f"\0ovend-pigpiod-{self._wiring.port}")
-        except OSError as error:
-            if error.errno != errno.EADDRINUSE:
-                raise HelperError(f"cannot lock pigpiod for ovend's use: {error}") from None
-            raise HelperError(
-                "another ovend is using pigpiod, which can time only one heater: stop that one, "
-                "or give this oven an ESP32"
-            ) from None

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rt_helper.detector import Pulse
+
 _BLANKING_US = 5000  # an edge this soon after another is part of the same pulse
 _CAPTURE_US = 400  # an edge further than this from where one is due is a stray
 _SILENCE_US = 120_000  # edges can spend 40 ms in pigpiod's socket
@@ -21,7 +23,7 @@ _LEAST_SHARE_OF_EDGES = 0.75
 _MOST_SCATTER_US = 150
 _OUTLIER_US = 30
 _MISS_US = 250  # a forecast that is further out than this is not fired on
-_WIDEST_PULSE_US = 3000
+_BOUNCE_US = 100  # a shorter gap is part of the pulse
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,24 @@ class Mains:
         self._crossings_per_edge = 1
         self._steady_us = 0.0  # the last crossing's edge, smoothed
         self._widths_us: deque[int] = deque(maxlen=20)
-        self._width_us: int | None = None
+        self._width_us = 0  # since the last crossing's edge
+        self._began_us: int | None = None
+        self._ended_us: int | None = None
 
     @property
-    def pulse_us(self) -> float | None:
-        return statistics.fmean(self._widths_us) if self._widths_us else None
+    def pulse(self) -> Pulse | None:
+        """The mean of the middle half: the two polarities count alike, and a stray not at all."""
+        if not self._widths_us:
+            return None
+        left_out = len(self._widths_us) // 4
+        width_us = statistics.fmean(sorted(self._widths_us)[left_out : -left_out or None])
+        return Pulse(width_us, self._half_cycle_us, self._crossings_per_edge == 2)
 
     def pulse_began(self, time_us: int) -> None:
+        if self._ended_us is not None and 0 <= time_us - self._ended_us < _BOUNCE_US:
+            self._began_us = self._ended_us
+            return
+        self._began_us = time_us
         self._drop_if_silent(time_us)
         if not self._crossings:
             self._find_period(time_us)
@@ -73,13 +86,14 @@ class Mains:
         self._crossings.append((self._crossings[-1][0] + passed, time_us))
         while self._crossings[0][1] < time_us - _HISTORY_US:
             self._crossings.popleft()
-        if self._width_us is not None:
+        if passed <= self._crossings_per_edge:
             self._widths_us.append(self._width_us)
-            self._width_us = None
+        self._width_us = 0
 
     def pulse_ended(self, time_us: int) -> None:
-        if self._crossings and time_us - self._crossings[-1][1] < _WIDEST_PULSE_US:
-            self._width_us = time_us - self._crossings[-1][1]
+        if self._began_us is not None:
+            self._width_us += time_us - self._began_us
+        self._began_us, self._ended_us = None, time_us
 
     def forecast(self, now_us: int) -> Forecast | None:
         """Return the best forecast, or None if the mains is not locked."""
@@ -126,6 +140,7 @@ class Mains:
                 self._crossings_per_edge = crossings_per_edge
                 self._half_cycle_us, self._steady_us = half_cycle_us, time_us
                 self._crossings.append((0, time_us))
+                self._width_us = 0
                 edges_us.clear()
 
     def _fit(self) -> Forecast | None:

@@ -2,18 +2,19 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 
 import pigpio
 
+from rt_helper.header_pins import set_levels
 from rt_helper.helper import HelperError
+from rt_helper.pigpio.claim import is_claimed
 from rt_helper.pigpio.client import FAILURES, Client, describe
 from rt_helper.pigpio.wiring import Wiring
 
 TRIAC_OFF_MS = 30  # a triac conducts until the next zero
 
 _MOST_SCRIPTS = 32
-_PI_CHIP_LABELS = ("pinctrl-bcm2", "pinctrl-rp1")
 
 
 def stop_gate(client: Client, gate_pin: int) -> None:
@@ -42,33 +43,13 @@ def clear_pigpiod(client: Client, wiring: Wiring, sleep: Callable[[float], None]
             client.delete_script(script)
 
 
-def load_lgpio() -> None:
-    """Ahead of need: with the gate stuck on, there is no time to wait for the SD card."""
-    with suppress(Exception):  # `lower_without_pigpiod` tries again, and says what is wrong
-        import lgpio  # noqa: F401
-
-
 def lower_without_pigpiod(wiring: Wiring) -> str | None:
     """Drive the outputs low through the kernel. Return why that failed, or None."""
     try:
-        import lgpio
-
-        chip = lgpio.gpiochip_open(0)
-        try:
-            # On any other machine these line numbers would be something else's.
-            if not lgpio.gpio_get_chip_info(chip)[3].startswith(_PI_CHIP_LABELS):
-                return "gpiochip0 is not the header of a Raspberry Pi"
-            problem = None
-            for pin in wiring.outputs:
-                try:
-                    lgpio.gpio_claim_output(chip, pin, 0)
-                except Exception as error:
-                    problem = f"GPIO{pin}: {error}"
-            return problem
-        finally:
-            lgpio.gpiochip_close(chip)
-    except Exception as error:  # lgpio's import alone can fail in many ways
+        set_levels(dict.fromkeys(wiring.outputs, False))
+    except HelperError as error:
         return str(error)
+    return None
 
 
 def force_off(wiring: Wiring) -> None:
@@ -76,10 +57,20 @@ def force_off(wiring: Wiring) -> None:
     try:
         client = Client(wiring.host, wiring.port)
         with closing(client.sl.s):
-            clear_pigpiod(client, wiring, time.sleep)
+            if is_claimed(wiring.port):
+                _lower_own_pins(client, wiring)
+            else:
+                clear_pigpiod(client, wiring, time.sleep)
     except FAILURES as error:
         if problem := lower_without_pigpiod(wiring):
             raise HelperError(f"{describe(error)}, {cannot_lower(problem)}") from None
+
+
+def _lower_own_pins(client: Client, wiring: Wiring) -> None:
+    """The waves and scripts are another ovend's. So may be any pin that is an input."""
+    for pin in wiring.outputs:
+        if client.get_mode(pin) == pigpio.OUTPUT:
+            client.write(pin, 0)
 
 
 def cannot_lower(problem: str) -> str:

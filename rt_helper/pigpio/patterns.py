@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from rt_helper.firing import Firing, delay_for_power_us, power_at_delay
+from rt_helper.firing import EARLY_PULSE_ENDS_US, Firing, delay_for_power_us, power_at_delay
 from rt_helper.pigpio.mains import Forecast
 
 # Margins around a forecast zero. A pulse that runs past the zero turns least power into most.
@@ -28,15 +28,21 @@ class CyclePattern:
         self._firing = firing
         self._owed_cycles = 0.0
 
-    def plan(self, power: float, start_us: int, until_us: int, forecast: Forecast) -> Plan:
-        """Fill whole cycles from `start_us` to the zero nearest `until_us`."""
-        half_us, offset_us = forecast.half_cycle_us, self._firing.detector_offset_us
+    def plan(
+        self, power: float, start_us: int, until_us: int, forecast: Forecast, offset_us: int
+    ) -> Plan:
+        """Fill whole cycles from `start_us` to the zero nearest `until_us`.
+
+        `offset_us` is from the detector's edge to the zero.
+        """
+        half_us = forecast.half_cycle_us
         if self._firing.mode == "burst":
             level = 1.0
         else:  # less than the last safe pulse gives is made of such pulses, in some cycles only
             level = max(power, power_at_delay(half_us - LAST_START_US, half_us))
         delay_us = max(delay_for_power_us(level, half_us), EARLIEST_US)
-        width_us = round(min(self._firing.gate_pulse_us, half_us - LAST_END_US - delay_us))
+        wanted_us = max(self._firing.gate_pulse_us, EARLY_PULSE_ENDS_US - delay_us)
+        width_us = round(min(wanted_us, half_us - LAST_END_US - delay_us))
 
         first = forecast.first_crossing_after(start_us - offset_us - _JOIN_SLACK_US)
         cycles = max(round((until_us - offset_us - forecast.edge_us(first)) / half_us / 2), 1)

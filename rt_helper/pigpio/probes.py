@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from rt_helper.helper import HelperError
-from rt_helper.thermocouple import MAX31856, Chip, Reading
+from rt_helper.thermocouple import MAX31856, TYPE_CODES, Chip, Reading
 
 _SPI_HZ = 500_000  # far below what the chips allow, for the sake of long wires
 
@@ -14,7 +14,6 @@ _WRITE = 0x80
 _CONVERT_CONTINUOUSLY = 0x80
 _DETECT_OPEN = 0x10
 _REJECT_50_HZ = 0x01
-_TYPE_K = 0x03
 _FRAME_AT = 0x0C
 _REGISTERS = 16
 _NOT_SET_UP = "the converter does not keep its settings: check its power and its SPI wires"
@@ -27,6 +26,7 @@ class Probe:
         self._device = device
         self._chip = chip
         self._filter = _REJECT_50_HZ if mains_filter_hz == 50 else 0
+        self._type = TYPE_CODES[chip.thermocouple]
         self._spi: Any = None
 
     def open(self) -> None:
@@ -59,7 +59,7 @@ class Probe:
 
     def read(self) -> Reading:
         try:
-            if self._chip is MAX31856:
+            if self._chip.name == MAX31856.name:
                 return self._read_registers()
             return self._decode(self._spi.xfer2([0] * self._chip.frame_bytes))
         except OSError as error:
@@ -73,13 +73,13 @@ class Probe:
 
     def _read_registers(self) -> Reading:
         # After a brown-out the chip stops converting, and its last result would stand for ever.
-        settings = [_CONVERT_CONTINUOUSLY | _DETECT_OPEN | self._filter, _TYPE_K]
+        settings = [_CONVERT_CONTINUOUSLY | _DETECT_OPEN | self._filter, self._type]
         registers = self._spi.xfer2([0] * (1 + _REGISTERS))[1:]
         if registers[: len(settings)] == settings:
             return self._decode(registers[_FRAME_AT:])
         # The filter may only change while the chip is not converting.
         self._spi.xfer2([_WRITE, registers[0] & _REJECT_50_HZ])
-        self._spi.xfer2([_WRITE, self._filter, _TYPE_K])
+        self._spi.xfer2([_WRITE, self._filter, self._type])
         self._spi.xfer2([_WRITE, *settings])
         return Reading(None, _NOT_SET_UP)
 

@@ -6,11 +6,13 @@ from contextlib import ExitStack
 
 import pigpio
 
+from rt_helper.detector import offset_to_fire_by
 from rt_helper.pigpio.client import Client, Edges, to_tick
 from rt_helper.pigpio.mains import Forecast, Mains
 from rt_helper.pigpio.outputs import TRIAC_OFF_MS, clear_pigpiod
 from rt_helper.pigpio.patterns import CyclePattern, WindowPattern
 from rt_helper.pigpio.scripts import LEASE_US, lease_script, queue_script
+from rt_helper.pigpio.wave_speed import slowness
 from rt_helper.pigpio.waves import WaveChain
 from rt_helper.pigpio.wiring import Wiring
 
@@ -19,12 +21,16 @@ from rt_helper.pigpio.wiring import Wiring
 HORIZON_US = 400_000
 
 _SCRIPT_READY_TRIES = 100
+# Each slip restarts the chain and costs about half a second of heat, so this many cost 4 %.
+_MOST_SLIPS = 5
+_SLIPS_SPAN_US = 60_000_000
 
 
 class Session:
     def __init__(self, wiring: Wiring, sleep: Callable[[float], None]) -> None:
         self.mains = Mains()
         self.forecast: Forecast | None = None
+        self.offset_us: int | None = None  # from the detector's edge to the zero, if it is sure
         self.now_us = 0
         self._wiring = wiring
         self._sleep = sleep
@@ -33,6 +39,7 @@ class Session:
         self._cycles = CyclePattern(wiring.firing)
         self._window = WindowPattern(wiring.firing)
         self._power = 0.0
+        self._slips_us: deque[int] = deque(maxlen=_MOST_SLIPS)
         self._leased_until_us: int | None = None
         with ExitStack() as sockets:
             self._client = client = Client(wiring.host, wiring.port)
@@ -60,6 +67,12 @@ class Session:
         return self._power if self.firing else 0.0
 
     @property
+    def keeps_slipping(self) -> bool:
+        """Time and again, pigpiod was not playing the wave that it should have been."""
+        slips_us = self._slips_us
+        return len(slips_us) == _MOST_SLIPS and self.now_us - slips_us[0] < _SLIPS_SPAN_US
+
+    @property
     def leased(self) -> bool:
         return self._leased_until_us is not None and self.now_us < self._leased_until_us
 
@@ -75,15 +88,18 @@ class Session:
                 self.mains.pulse_ended(time_us)
         if not all(self.mains.bears_out(used, self.now_us) for used in self._forecasts_in_use):
             self.mains.forget()
-            self.forecast = None
+            self.forecast = self.offset_us = None
             self.stop_firing()
         elif self._chain.lost:
+            self._slips_us.append(self.now_us)
             self.stop_firing()
 
     def begin_step(self) -> int:
         """Forecast the mains for the decision to come. Return the time from which it counts."""
         self.watch()
         self.forecast = self.mains.forecast(self.now_us)
+        pulse, fitted = self.forecast and self.mains.pulse, self.offset_us is not None
+        self.offset_us = offset_to_fire_by(pulse, self._wiring.firing, fitted) if pulse else None
         return self.now_us
 
     def fire(self, power: float, decided_us: int) -> None:
@@ -92,16 +108,20 @@ class Session:
         until_us = decided_us + HORIZON_US
         self._leased_until_us = decided_us + LEASE_US
         self._client.run_script(self._lease_script, [to_tick(self._leased_until_us)])
-        if self.now_us >= until_us or (self._wiring.follows_mains and self.forecast is None):
+        if self.now_us >= until_us or (self._wiring.follows_mains and self.offset_us is None):
             self.stop_firing()
         elif not self._chain.can_extend(self.now_us):
+            if self._chain.should_be_playing(self.now_us):
+                self._slips_us.append(self.now_us)
             self._forget_what_was_queued()
             self._chain.restart(until_us)
         elif self._chain.end_us < until_us:
             self._power = power
-            if self.forecast is not None and self._wiring.follows_mains:
+            if self._wiring.follows_mains and self.forecast and self.offset_us is not None:
                 self._forecasts_in_use.append(self.forecast)
-                plan = self._cycles.plan(power, self._chain.end_us, until_us, self.forecast)
+                plan = self._cycles.plan(
+                    power, self._chain.end_us, until_us, self.forecast, self.offset_us
+                )
             else:
                 plan = self._window.plan(power, self._chain.end_us, until_us)
             self._chain.extend(plan)
@@ -114,6 +134,11 @@ class Session:
         in_step = self._chain.in_step
         self.stop_firing()
         return in_step
+
+    def time_waves(self) -> float:
+        """Return how many times too long a wave takes, at least. Nothing is fired."""
+        self.stop_firing()
+        return slowness(self._client, self._wiring.gate_pin, self._sleep)
 
     def stop_firing(self) -> None:
         self._forget_what_was_queued()
@@ -131,6 +156,7 @@ class Session:
             self._client.write(self._wiring.contactor_pin, 0)
         self._leased_until_us = None
         self._window = WindowPattern(self._wiring.firing)
+        self._slips_us.clear()
 
     def clear(self) -> None:
         clear_pigpiod(self._client, self._wiring, self._sleep)

@@ -66,8 +66,11 @@ class WaveChain:
         self._lead_sent_us, self._lead_began_us, self.end_us = start_us, None, plan.end_us
         self.in_step = self._marker_pin is None
 
+    def should_be_playing(self, now_us: int) -> bool:
+        return self.in_step and now_us < self.end_us - _JOIN_MARGIN_US
+
     def can_extend(self, now_us: int) -> bool:
-        if not self.in_step or self.lost or now_us >= self.end_us - _JOIN_MARGIN_US:
+        if self.lost or not self.should_be_playing(now_us):
             return False
         return bool(self._client.wave_tx_at() == self._waves[-1])
 

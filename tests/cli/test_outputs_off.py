@@ -1,3 +1,7 @@
+import json
+import os
+import subprocess
+import sys
 from contextlib import nullcontext
 from types import SimpleNamespace
 
@@ -6,11 +10,12 @@ from click.testing import CliRunner
 
 from ovend import load_config
 from ovend.cli.main import cli
-from ovend.config.esp32 import Esp32Section
-from ovend.daemon import panel
+from ovend.daemon import panel_pins
 from ovend.daemon.mailbox import with_save_problem
 from ovend.daemon.startup import record_wiring
 from tests.support.daemon import Daemon, write_config
+from tests.support.pigpio_rig import PigpioRig
+from tests.support.pigpiod.board import CONTACTOR, GATE
 
 
 @pytest.fixture
@@ -18,13 +23,13 @@ def switched(monkeypatch):
     """Record what is forced off. The system tests do it to the pins themselves."""
     calls = []
 
-    def force_off(section):
-        calls.append(section.port)
-        if section.port.endswith("unplugged"):
+    def force_off(port):
+        calls.append(port)
+        if port.endswith("unplugged"):
             raise OSError("no such port")
 
-    monkeypatch.setattr(Esp32Section, "force_off", force_off)
-    monkeypatch.setattr(panel, "force_off", lambda wiring: calls.append(wiring.panel.fan_pin))
+    monkeypatch.setattr("rt_helper.esp32.helper.force_off", force_off)
+    monkeypatch.setattr(panel_pins, "set_levels", calls.extend)
     return calls
 
 
@@ -55,6 +60,32 @@ def test_old_and_new_wiring_are_both_tried_even_if_one_fails(tmp_path, switched)
     result = outputs_off(wire(tmp_path, "b", fan_pin=24))
     assert (result.exit_code, "no such port" in result.output) == (1, True)
     assert switched == ["/nonexistent/unplugged", 25, "/nonexistent/b", 24]
+
+
+@pytest.mark.parametrize("outputs", [{}, {"outputs": 7}, {"outputs": {"panel": [{}]}}])
+def test_a_saved_wiring_with_only_the_config_s_sections_serves_too(tmp_path, switched, outputs):
+    sections = {"helper": {"kind": "esp32", "port": "/nonexistent/old"}, "panel": {"led_pin": 24}}
+    path = wire(tmp_path, "a")
+    (tmp_path / "state/wiring.json").write_text(json.dumps(sections | outputs))
+    assert outputs_off(path).exit_code == 0
+    assert switched == ["/nonexistent/old", 24, "/nonexistent/a", 25]
+
+
+def test_unchanged_wiring_is_switched_off_without_the_slow_imports(tmp_path):
+    with PigpioRig(mode="window", real_time=False) as rig:
+        (tmp_path / "state").mkdir()
+        panel = {"led_pin": 24, "fan_pin": 25, "fan_active_low": True}
+        path = write_config(tmp_path, helper=rig.helper_config(), panel=panel)
+        record_wiring(load_config(path))
+        for pin in (GATE, CONTACTOR, 24):
+            rig.board.write(pin, 1)
+        command = [sys.executable, "-X", "importtime", "-m", "ovend", "outputs-off", "-c", path]
+        environment = os.environ | rig.environment()
+        environment["PIGPIO_RIG"] = environment["PIGPIO_RIG"].split()[0]  # without its clock
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+        assert [rig.board.level(pin) for pin in (GATE, CONTACTOR, 24, 25)] == [0, 0, 0, 1]
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "pigpio" in imported and not imported & {"pydantic", "numpy", "gpiozero"}
 
 
 def test_with_no_wiring_at_all_it_says_that_nothing_was_done(tmp_path):

@@ -8,6 +8,7 @@ from gpiozero import OutputDevice
 from gpiozero.pins.mock import MockFactory
 
 from ovend.daemon import panel
+from ovend.daemon.panel_pins import force_off, outputs_of
 from ovend.errors import CommandError, OvendError
 from tests.support.daemon import TOASTER_PLANT, eventually
 from tests.support.loop import STEP_S, Loop, make_config
@@ -161,7 +162,7 @@ def test_outputs_that_an_earlier_process_left_on_are_cleared(factory, action):
     if action == "start":
         started.start()
     else:
-        panel.force_off(config, factory)
+        force_off("mock", outputs_of(config.panel), factory)
     assert not any(factory.pin(pin).states[-1].state for pin in (CONTACTOR, FAN, LED))
     started.close()
 
@@ -173,14 +174,14 @@ def test_a_busy_pin_is_named_and_force_off_still_does_the_rest(factory):
         with pytest.raises(OvendError, match=r"panel\.fan_pin: cannot use GPIO25"):
             panel.Panel(config, pin_factory=factory).start()
         with pytest.raises(OvendError, match="GPIO25"):
-            panel.force_off(config, factory)
+            force_off("mock", outputs_of(config.panel), factory)
     assert not factory.pin(LED).states[-1].state
 
 
 def test_a_missing_pin_library_is_named_and_nothing_falls_back(monkeypatch):
     monkeypatch.setitem(sys.modules, "lgpio", None)
     monkeypatch.delitem(sys.modules, "gpiozero.pins.lgpio", raising=False)
-    with pytest.raises(OvendError, match="needs the Python module lgpio"):
+    with pytest.raises(OvendError, match="the Python module lgpio is missing"):
         panel.Panel(make_config(panel={"fan_pin": FAN})).start()
 
 
@@ -190,7 +191,7 @@ def test_with_no_pins_the_panel_does_nothing():
     empty.start()
     empty.poll(loop.oven)
     assert (empty.apply(loop.oven, 0.3), empty.status()) == (0.3, {})
-    panel.force_off(loop.config)
+    force_off("lgpio", outputs_of(loop.config.panel))
 
 
 def test_an_open_door_cuts_the_heat_and_holds_a_profile(wired):

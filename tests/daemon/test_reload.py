@@ -40,8 +40,9 @@ def test_keys_that_need_a_restart_are_named_and_keep_their_values(tmp_path):
     assert config.limits.max_temp == 210
 
 
-def test_a_limit_that_only_the_new_chip_can_measure_is_refused(tmp_path):
-    after = {"helper": {"kind": "sim", "chip": "max31856"}, "limits": {"max_temp": 1200}}
+@pytest.mark.parametrize("limit", [1020, 1200])
+def test_a_limit_that_only_the_new_chip_can_measure_is_refused(tmp_path, limit):
+    after = {"helper": {"kind": "sim", "chip": "max31856"}, "limits": {"max_temp": limit}}
     with pytest.raises(ConfigError, match=r"restart, for helper\.chip.*MAX6675 reads no higher"):
         merged(tmp_path, {}, after)
 

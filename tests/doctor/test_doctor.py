@@ -12,7 +12,9 @@ from ovend.config.mqtt import Mqtt
 from ovend.doctor.broker import check_broker
 from ovend.doctor.mains import judge_detector
 from ovend.doctor.probes import judge_probe
+from rt_helper.detector import Pulse
 from rt_helper.esp32.helper import Esp32Helper
+from rt_helper.firing import Firing
 from rt_helper.thermocouple import MAX6675, Reading
 from tests.support.broker import Broker, free_port, needs_mosquitto
 from tests.support.daemon import Daemon, eventually, write_config
@@ -41,8 +43,8 @@ def test_a_sound_installation_passes_and_nothing_is_switched(tmp_path):
         )
         assert not rig.gate_pulses() and not rig.contactor_moves
     assert status == 0 and lines[-1].startswith("8 ok, 0 to look at, 0 failed"), lines
-    assert said(lines, "ok helper", "firmware 1.1.0")
-    assert said(lines, "ok probe shell: 21.00 °C")
+    assert said(lines, "ok helper", "firmware 1.2.0")
+    assert said(lines, "ok probe shell: 20.94 °C")
     assert said(lines, "ok mains: 60.00 Hz")
 
 
@@ -51,7 +53,8 @@ def test_a_sound_installation_passes_and_nothing_is_switched(tmp_path):
     [
         ({"live": 0}, "FAILED detector", "never moves"),
         ({"inverted": 1}, "FAILED detector", "wrong way up"),
-        ({"width_us": 1600, "lead_us": 800}, "FAILED detector", "detector_offset to 800 us"),
+        ({"width_us": 1600, "lead_us": 800}, "ok detector", "the zero 800 µs after"),
+        ({"width_us": 1600, "lead_us": 800, "inverted": 1}, "FAILED detector", "active to low"),
         ({"stray_hz": 10}, "warning detector", "stray edges"),
         ({"once": 1}, "ok detector", "one crossing in two"),
         ({"hz": 47}, "warning mains", "generator"),
@@ -152,11 +155,12 @@ def test_readings_are_judged(values, verdict, words):
         (460, 230, "ok", ""),
         (800, 230, "warning", "to 400 us"),
         (9600, -200, "ok", ""),
-        (9000, 230, "FAILED", "to -500 us"),
+        (1600, 230, "FAILED", "detector_offset to 800 us, not 230 us"),
+        (9000, 230, "FAILED", "detector_active to low, and remove"),
     ],
 )
 def test_the_offset_is_judged_by_the_pulse(pulse_us, offset_us, verdict, words):
-    finding = judge_detector(50, pulse_us, offset_us)
+    finding = judge_detector(Pulse(pulse_us, 10_000), Firing(detector_offset_us=offset_us))
     assert finding.verdict == verdict and words in finding.text
 
 

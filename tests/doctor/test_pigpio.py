@@ -1,11 +1,15 @@
 import sys
+from contextlib import ExitStack, nullcontext
+from types import ModuleType, SimpleNamespace
 
 import pytest
 
 from ovend.config.loader import load_config
 from ovend.doctor import pigpio as checks
 from ovend.doctor.checkup import examine
+from rt_helper.helper import HelperStatus
 from rt_helper.pigpio import helper
+from rt_helper.pigpio.claim import claim_pigpiod
 from tests.support.daemon import write_config
 from tests.support.pigpio_rig import PigpioRig
 from tests.support.pigpiod.mains import Detector
@@ -37,13 +41,37 @@ def test_a_sound_pi_passes_without_heating(findings, mode):
     found = findings(mode=mode)
     assert not_ok(found) == {}
     assert found["helper"].text == "pigpio, version 79"
-    assert ("waves" in found, "pigpiod" in found) == (mode == "phase", True)
+    assert {"waves", "pigpiod", "lgpio"} <= set(found)
 
 
-def test_waves_at_the_wrong_speed_are_blamed_on_audio(findings):
-    found = findings(lambda rig: setattr(rig.pigpiod.waves, "slowness", 1.1))
+@pytest.mark.parametrize("mode", ["phase", "window"])
+def test_waves_at_the_wrong_speed_are_blamed_on_audio(findings, mode):
+    found = findings(lambda rig: setattr(rig.pigpiod.waves, "slowness", 1.128), mode=mode)
     assert not_ok(found) == {"waves": "FAILED"}
-    assert "audio" in found["waves"].text
+    assert "audio" in found["waves"].text and "took 1.1" in found["waves"].text
+
+
+def test_a_pigpiod_that_another_oven_uses_is_left_to_it(findings):
+    with ExitStack() as other:
+        found = findings(
+            lambda rig: other.enter_context(claim_pigpiod(rig.helper_config()["port"]))
+        )
+    assert not_ok(found) == {"helper": "FAILED"} and "another ovend" in found["helper"].text
+
+
+@pytest.mark.parametrize(("pause_s", "warned"), [(0.02, False), (0.5, True)])
+def test_a_pause_that_outlasts_the_waves_is_a_warning(findings, monkeypatch, pause_s, warned):
+    status = {"fault": None, "temperature": 21.0, "longest_pause_s": pause_s}
+    status["helper"] = vars(HelperStatus(connected=True, applied_power=0.0))
+    daemon = nullcontext(SimpleNamespace(status=lambda: status))
+    monkeypatch.setattr("ovend.doctor.checkup.SocketClient", lambda folder: daemon)
+    assert ("load" in not_ok(findings(mode="window"))) == warned
+
+
+def test_an_inverted_detector_is_found(findings):
+    found = findings(detector=Detector(width_us=1800, inverted=True))
+    assert not_ok(found) == {"detector": "FAILED"}
+    assert "set helper.detector_active to low" in found["detector"].text
 
 
 def test_a_dead_detector_and_a_missing_pigpiod_fail(findings):
@@ -71,6 +99,7 @@ def test_pigpiod_must_listen_on_loopback(findings, monkeypatch, tmp_path, addres
 
 def test_missing_safeguards_are_warnings(findings, monkeypatch, tmp_path):
     (tmp_path / "pigpio").touch()
-    monkeypatch.setattr(checks, "find_spec", lambda name: None)
-    found = findings(lambda rig: monkeypatch.delitem(sys.modules, "lgpio"), contactor=None)
+    empty = ModuleType("lgpio")
+    found = findings(lambda rig: monkeypatch.setitem(sys.modules, "lgpio", empty), contactor=None)
+    assert "empty placeholder" in found["lgpio"].text
     assert not_ok(found) == dict.fromkeys(("pigpiod", "lgpio", "contactor"), "warning")

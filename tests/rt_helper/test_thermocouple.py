@@ -8,12 +8,12 @@ from rt_helper.thermocouple import CHIPS, MAX6675, MAX31855, MAX31856, OFF_SCALE
 @pytest.mark.parametrize(
     ("chip", "frame", "celsius"),
     [
-        (MAX6675, 0x0C80, 100.0),
-        (MAX6675, 0x0C81, 100.0),
-        (MAX6675, 0x7FF0, 1023.5),
-        (MAX31855, 0x064C_1900, 100.75),
-        (MAX31855, 0xFFF0_1900, -1.0),
-        (MAX31855, 0x0000_1900, 0.0),
+        (MAX6675, 0x0C80, 99.49),
+        (MAX6675, 0x0C81, 99.49),
+        (MAX6675, 0x7FF0, 1017.05),
+        (MAX31855, 0x064C_1900, 100.74),
+        (MAX31855, 0xFFF0_1900, -1.85),
+        (MAX31855, 0x0000_1900, -0.8),
         (MAX31856, 0x064F_0000, 100.9375),
         (MAX31856, 0xFFF0_0000, -1.0),
     ],
@@ -37,6 +37,7 @@ def test_good_frames(chip, frame, celsius):
         (MAX31855, 0x064D_1902, "ground"),
         (MAX31855, 0x064D_1904, "supply"),
         (MAX31855, 0x064E_1900, "impossible"),
+        (MAX31855, 0xF060_1900, "polarity"),
         (MAX31856, 0xFFFF_FFFF, "all ones"),
         (MAX31856, 0x064F_0001, "open"),
         (MAX31856, 0x064F_0002, "stray voltage"),
@@ -63,7 +64,8 @@ def test_a_max6675_is_off_the_scale_only_at_its_highest_count():
     ("chip", "celsius", "flags", "off_scale"),
     [
         (MAX31855, 1371.75, 0, False),
-        (MAX31855, 1372, 0, True),
+        (MAX31855, 1400, 0, True),
+        (MAX31855, 1372.25, 0, True),
         (MAX31855, 2047.75, 0, True),
         (MAX31855, -2048, 0, False),
         *[(MAX31855, 2047.75, 0x1_0000 | fault, False) for fault in (1, 2, 4)],
@@ -98,7 +100,7 @@ def test_no_other_dead_bus_is_blamed_on_the_cold(chip, frame):
 
 @pytest.mark.parametrize("chip", CHIPS.values(), ids=CHIPS)
 def test_the_simulated_chips_speak_the_same_frames(chip):
-    assert chip.decode(encode_frame(chip, 231.25)).celsius == 231.25
+    assert chip.decode(encode_frame(chip, 231.25)).celsius == pytest.approx(231.25, abs=0.15)
     assert "open" in chip.decode(encode_frame(chip, None)).problem
     assert chip.decode(encode_frame(chip, 3000)).celsius is None
 

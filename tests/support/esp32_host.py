@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from rt_helper.sim.frames import encode_frame
+from rt_helper.thermocouple import MAX31856, TYPE_CODES
 
 ROOT = Path(__file__).parents[2]
 FIRMWARE = ROOT / "esp32_firmware"
@@ -18,22 +19,35 @@ RESET_CAUSES = {"power_on": 1, "brownout": 2, "watchdog": 3, "panic": 4}
 
 
 @functools.cache
-def built(program):
-    """Return the path of `ovend-host` or `link-tool`, which are built with the sanitizers."""
+def built(program, release=None):
+    """Return the path of `ovend-host` or `link-tool`, which are built with the sanitizers.
+
+    `release` is the commit to take the firmware from, in place of the work tree.
+    """
     if not (shutil.which("make") and shutil.which("cc")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs make and a C compiler")
-    folder = ROOT / "build" / "host"
+    folder = ROOT / "build" / (f"host-{release}" if release else "host")
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        make = ["make", "-s", "-C", FIRMWARE / "host", f"OUT={folder}"]
+        source = _unpacked(release, folder) if release else FIRMWARE
+        make = ["make", "-s", "-C", source / "host", f"OUT={folder}"]
         subprocess.run(make, check=True, env=os.environ | {"MAKEFLAGS": ""})
     return folder / program
 
 
-def launch(program, *arguments):
+def _unpacked(commit, folder):
+    git = ["git", "-C", ROOT, "archive", commit, FIRMWARE.name]
+    archive = subprocess.run(git, capture_output=True) if shutil.which("git") else None
+    if not archive or archive.returncode:
+        pytest.skip(f"needs git, and a clone with the commit {commit}")
+    subprocess.run(["tar", "-xm", "-C", folder], input=archive.stdout, check=True)
+    return folder / FIRMWARE.name
+
+
+def launch(program, *arguments, release=None):
     return subprocess.Popen(
-        [built(program), *arguments],
+        [built(program, release), *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
@@ -65,13 +79,14 @@ class State:
     energy_s: float  # as time at full power
     polarity_s: float  # the same, with every other half-cycle negative
     aborted_conversions: int
+    control_register: int | None = None  # of a MAX31856
 
 
 class HostBuild:
     """One run of `ovend-host`. Times are simulated seconds since it started."""
 
-    def __init__(self, *arguments):
-        self.process = launch("ovend-host", *arguments)
+    def __init__(self, *arguments, release=None):
+        self.process = launch("ovend-host", *arguments, release=release)
         self.pulses = []
         self.contactor_moves = []  # (time_s, closed, the triac was conducting)
 
@@ -98,11 +113,13 @@ class HostBuild:
         elif kind == "contactor":
             self.contactor_moves.append((int(words[0]) / 1e6, words[1] == "1", words[2] == "1"))
         elif kind == "state":
-            return State(*(float(word) / 1e6 for word in words[:3]), int(words[3]))
+            return State(*(float(word) / 1e6 for word in words[:3]), *map(int, words[3:]))
         return None
 
 
 def chip_line(index, chip, celsius=None, frame=None):
     """The control line that makes a converter measure this temperature, or give this frame."""
     frame = encode_frame(chip, celsius) if frame is None else frame
+    if chip.name == MAX31856.name:
+        return f"max31856 {index} {TYPE_CODES[chip.thermocouple]} {frame}"
     return f"chip {index} {8 * chip.frame_bytes} {frame}"

@@ -20,10 +20,10 @@ class Esp32Rig(HostBuild):
     above 1, up to that much faster for as long as every sample is answered.
     """
 
-    def __init__(self, mode="burst", oven=None, chip="max6675", speed=1, **settings):
+    def __init__(self, mode="burst", oven=None, chip="max6675", speed=1, release=None, **settings):
         self._folder = tempfile.TemporaryDirectory(prefix="ovend-")
         self.port = str(Path(self._folder.name) / "tty")
-        super().__init__(self.port)
+        super().__init__(self.port, release=release)
         self.oven = oven or SimulatedOven(RIGS["toaster"])
         self.mode = mode
         self.chip = CHIPS[chip]
@@ -52,9 +52,10 @@ class Esp32Rig(HostBuild):
         firing = {"mode": self.mode, **firing}
         return {"kind": "esp32", "port": self.port, "chip": self.chip.name, "firing": firing}
 
-    def make_helper(self, extra_probes=0, **firing):
+    def make_helper(self, extra_probes=0, **changes):
         """Return a helper that is not yet started. Extra probes sit in the oven's shell."""
-        return Esp32Section.model_validate(self.helper_config(**firing)).make_helper(extra_probes)
+        section = Esp32Section.model_validate(self.helper_config() | changes)
+        return section.make_helper(extra_probes)
 
     def tell(self, *lines):
         with self._writing:

@@ -18,6 +18,7 @@ class Script(HostBuild):
         super().__init__()
         self.messages = []
         self.counter = 0
+        self._chip = MAX6675
         self._parser = FrameParser()
         self.tell(f"seed {seed}")
         self.set(**settings)
@@ -64,6 +65,7 @@ class Script(HostBuild):
         self.tell(chip_line(index, chip, celsius, frame))
 
     def settings(self, chip=MAX6675, firing=None, extra_probes=0, **fields):
+        self._chip = chip
         settings = link_settings(chip, firing or Firing("phase"), extra_probes)
         session = self.hello.session + 1
         return replace(settings, **{"boot_id": self.hello.boot_id, "session": session} | fields)
@@ -78,7 +80,8 @@ class Script(HostBuild):
         """Make, but do not send, the command that answers the newest report."""
         self.counter += 1
         report = self.report
-        quarters = [NO_LIMIT if limit is None else math.floor(limit * 4) for limit in limits]
+        raw = self._chip.raw_celsius
+        quarters = [NO_LIMIT if limit is None else math.floor(raw(limit) * 4) for limit in limits]
         return Drive(
             report.boot_id,
             report.session,

@@ -21,7 +21,7 @@ from rt_helper.sim.rigs import RIGS
 from tests.support.pigpiod import board
 from tests.support.pigpiod.chips import make_converter
 from tests.support.pigpiod.daemon import Pigpiod
-from tests.support.pigpiod.mains import Detector, Grid
+from tests.support.pigpiod.mains import Detector, Grid, Triac
 from tests.support.pigpiod.server import Listener, Server
 from tests.support.pigpiod.site import sitecustomize
 
@@ -41,12 +41,18 @@ class PigpioRig:
         real_time=True,
         grid=None,
         detector=None,
+        triac=None,
         first_tick=0,
+        listens_on="127.0.0.1",
     ):
         self.oven = oven or SimulatedOven(RIGS["toaster"])
-        self.board = board.Board(self.oven, grid or Grid(), detector or Detector(), contactor)
+        # `window` is for an SSR or a relay, which needs no voltage to trigger or current to latch.
+        triac = triac or (Triac(gate_volts=0, latch_amps=0) if mode == "window" else Triac())
+        self.board = board.Board(
+            self.oven, grid or Grid(), detector or Detector(), triac, contactor
+        )
         self.pigpiod = Pigpiod(self.board, first_tick)
-        self.server = Server(self.pigpiod, self.moment)
+        self.server = Server(self.pigpiod, self.moment, listens_on)
         senses = [self.oven.read] + [lambda: self.oven.shell_celsius] * extra_probes
         self.chips = [make_converter(chip, sense) for sense in senses]
         self.stall_s = lambda: 0.0  # added to each of the helper's sleeps and commands

@@ -145,3 +145,26 @@ def test_outputs_off_clears_what_is_left_even_with_a_broken_config(tmp_path):
         )
         assert not rig.contactor_closed()
         assert rig.last_gate_s() <= rig.contactor_opened_s()
+
+
+def test_a_second_oven_gives_up_for_good_and_leaves_the_first_one_heating(tmp_path):
+    with PigpioRig(mode="window") as rig:
+        (tmp_path / "second").mkdir()
+        pins = {"gate_pin": 12, "contactor_pin": 16}
+        second = write_config(tmp_path / "second", helper=rig.helper_config(**pins))
+        with heating(rig, write_config(tmp_path, helper=rig.helper_config())) as first:
+            refused, switched_off = (
+                subprocess.run(
+                    [*OVEND, command, "--config", second],
+                    env=os.environ | rig.environment(),
+                    capture_output=True,
+                    text=True,
+                    timeout=DEADLINE_S,
+                )
+                for command in ("run", "outputs-off")
+            )
+            since_s = rig.monotonic()
+            eventually(lambda: rig.last_gate_s() > since_s + 1, "more heat")
+            assert first.status()["mode"] == "manual"
+    assert (refused.returncode, switched_off.returncode) == (os.EX_CONFIG, 0)
+    assert "another ovend is using pigpiod" in refused.stderr

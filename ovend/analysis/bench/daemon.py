@@ -7,6 +7,7 @@ import http.client
 import json
 import math
 import random
+import shutil
 import signal
 import statistics
 import subprocess
@@ -38,6 +39,8 @@ _DAY_S = 86400.0
 _FAST, _FASTEST = 100, 10_000
 _PAGE_POLL_S = 0.5
 _FLAT_MB = 2.0
+_PROFILE_POINTS = 2000
+_WAVES_ALLOW_MS = 140.0
 
 Configure = Callable[..., Path]
 
@@ -103,6 +106,11 @@ def _rows(seconds: float, commands: int, starts: int, days: float) -> Iterator[R
             yield Row("CPU, with the dashboard open in one page", percent, "%")
             yield Row("Resident memory, with the dashboard", daemon.resident_mb(), "MB", 80)
 
+        _write_long_profile(Path(name) / "profiles", 2 * seconds)
+        with running_daemon(configure(1, web={"port": 0})) as daemon:
+            yield _longest_pause(daemon, 2 * seconds)
+        shutil.rmtree(Path(name) / "profiles")
+
         with running_daemon(configure(_FASTEST, safety={"max_run_time": "365 d"})) as daemon:
             yield from _long_run(daemon, days)
 
@@ -140,6 +148,22 @@ def _cpu_percent(daemon: RunningDaemon, during: Callable[[], None]) -> float:
     percent = 100.0 * (daemon.cpu_s() - began_cpu_s) / (time.monotonic() - began_s)
     daemon.wait_for(lambda status: status["mode"] == "heat")  # a fault would have spoiled it
     return percent
+
+
+def _write_long_profile(folder: Path, least_s: float) -> None:
+    step_s = max(math.ceil(2 * least_s / _PROFILE_POINTS), 5)
+    rows = (f"{n * step_s},{25 + n / 20 + n % 2 / 2}" for n in range(_PROFILE_POINTS))
+    folder.mkdir()
+    (folder / "long.csv").write_text("time (s),temperature (°C)\n" + "\n".join(rows), "utf-8")
+
+
+def _longest_pause(daemon: RunningDaemon, seconds: float) -> Row:
+    """As the daemon itself times it, with a long profile being watched."""
+    daemon.client.command("RUN long")
+    _viewing(daemon.client.status()["dashboard"], seconds)()
+    status = daemon.wait_for(lambda status: status["mode"] == "profile")
+    pause_ms = 1000.0 * status["longest_pause_s"]
+    return Row("Longest pause of the control thread", pause_ms, "ms", _WAVES_ALLOW_MS)
 
 
 def _ctl_status_ms(daemon: RunningDaemon) -> float:

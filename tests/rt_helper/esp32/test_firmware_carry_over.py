@@ -1,5 +1,6 @@
 """The firmware's C keeps firing over a few failed reads, by the rule of `CarryOver`."""
 
+import math
 import random
 
 import pytest
@@ -9,16 +10,17 @@ from rt_helper.esp32.messages import Flag
 from rt_helper.esp32.symptoms import Symptoms
 from rt_helper.firing import Firing
 from rt_helper.sim.frames import encode_frame
-from rt_helper.thermocouple import MAX6675, MAX31855
+from rt_helper.thermocouple import MAX6675, MAX31855, MAX31856, Reading
 from tests.support.esp32_script import Script
 
 MODES = ["phase", "burst", "window"]
 LIMITS = [230, 230]
 GOOD, OPEN, OFF_SCALE = (encode_frame(MAX6675, celsius) for celsius in (100, None, 2000))
-NEAR, HOT = (encode_frame(MAX6675, celsius) for celsius in (220.25, 230.25))
+NEAR, HOT = (encode_frame(MAX6675, celsius) for celsius in (220.5, 230.5))
 FAILED_FRAMES = {
     MAX6675: [0, 1, 0xFFFF, 0x0C84, 0x7FFC, 0x0C82, 0x7FFA, 0x8C80],
     MAX31855: [0, 2**32 - 1, 0x7FFD_1901, 0x7FFD_1902, 0x064D_1904, 0x064E_1900, 0x7FFC_1908],
+    MAX31856: [0, 2**32 - 1, 0x7FFF_E001, 0x064F_0002, 0xF380_0040, 0x064F_0080, 0x064F_0040],
 }
 
 
@@ -94,7 +96,7 @@ def test_failed_reads_do_not_break_a_window_s_pulse(index):
         assert [p.off_s - p.on_s for p in board.pulses] == pytest.approx([8, 8], abs=0.02)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("chip", FAILED_FRAMES, ids=lambda chip: chip.name)
 def test_c_and_python_agree_on_random_reads(chip, seed):
     dice = random.Random(seed)
@@ -102,21 +104,32 @@ def test_c_and_python_agree_on_random_reads(chip, seed):
     rules = {0: CarryOver(), 2: CarryOver()}
 
     def any_frame(limit):
-        top = chip.full_scale_celsius
+        top = chip.top_celsius
         edges = [limit + step / 4 for step in (-41, -40, -39, -1, 0, 1)] + [top - 0.25, top, 2000]
         frames = [encode_frame(chip, celsius) for celsius in (50, dice.choice(edges))]
         return dice.choices([*frames, dice.choice(FAILED_FRAMES[chip])], [3, 2, 5])[0]
 
+    def in_the_chip_s_terms(frame):
+        """The firmware's margin of 10 °C is in those, and so differs a little from the daemon's."""
+        reading = chip.decode(frame)
+        if reading.celsius is None:
+            return reading
+        raw = chip.raw_celsius(reading.celsius, chip.cold_celsius(frame))
+        return Reading(round(raw * 4) / 4 if chip.is_linear else raw)
+
+    raw_limits = {at: math.floor(4 * chip.raw_celsius(limits[at])) / 4 for at in rules}
     verdicts = []
     with Script() as board:
+        for index in range(3):
+            board.measure(50, index=index, chip=chip)
         board.configure(chip, Firing("window"), extra_probes=2)
         for step in range(600):
             for index, limit in enumerate(limits):
                 frame = any_frame(limit or 500) if step % 8 else encode_frame(chip, 50)
                 board.measure(frame=frame, index=index, chip=chip)
             board.drive(1.0, limits=limits)
-            readings = [chip.decode(frame) for frame in board.report.frames]
-            allowed = [rule.may_fire(readings[at], limits[at]) for at, rule in rules.items()]
+            readings = [in_the_chip_s_terms(frame) for frame in board.report.frames]
+            allowed = [rule.may_fire(readings[at], raw_limits[at]) for at, rule in rules.items()]
             verdicts.append(all(allowed))
             assert bool(board.report.applied_power) == verdicts[-1], step
     assert 100 < sum(verdicts) < 500

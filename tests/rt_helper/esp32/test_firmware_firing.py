@@ -106,7 +106,7 @@ def test_window_stops_at_zero_and_owes_nothing_after_a_rest():
 @pytest.mark.parametrize(("hz", "lead_us"), [(50, 230), (60, 900), (50, -1500)])
 def test_the_angle_is_that_of_the_formula_at_any_detector_offset(hz, lead_us, power):
     with Script(hz=hz, lead_us=lead_us) as board:
-        board.configure(firing=Firing("phase", detector_offset_us=lead_us, gate_pulse_us=80))
+        board.configure(firing=Firing("phase", lead_us, gate_pulse_us=80, detector_timing="fixed"))
         board.drive(power, 1)
         pulse = board.pulses[-2]
     assert (pulse.on_s - pulse.zero_s) * 1e6 == pytest.approx(
@@ -138,8 +138,9 @@ def test_less_than_the_minimum_output_is_not_fired(mode):
 @pytest.mark.parametrize("hz", [50, 60])
 @pytest.mark.parametrize("width_us", [100, 460])
 def test_a_second_interrupt_after_each_real_one_changes_nothing(hz, width_us):
-    with Script(hz=hz, bounces=5 * (width_us == 100), width_us=width_us, echo_us=475) as board:
-        board.configure()
+    pulse = {"width_us": width_us, "lead_us": width_us / 2, "bounces": 5 * (width_us == 100)}
+    with Script(hz=hz, echo_us=475, **pulse) as board:
+        board.configure(firing=Firing("phase", detector_offset_us=width_us // 2))
         board.drive(0.5, 0.5)
         assert board.drive(0.5, 2) == pytest.approx(0.5, abs=0.002)
         assert board.report.mains_centihz == pytest.approx(hz * 100, abs=1)
@@ -147,10 +148,10 @@ def test_a_second_interrupt_after_each_real_one_changes_nothing(hz, width_us):
 
 
 @pytest.mark.parametrize("mode", ["phase", "burst"])
-@pytest.mark.parametrize(("width_us", "bounces"), [(460, 0), (10000, 5)], ids=["pulse", "square"])
+@pytest.mark.parametrize(("width_us", "bounces"), [(460, 0), (10460, 5)], ids=["pulse", "square"])
 def test_a_once_per_cycle_detector_fires_both_polarities(mode, width_us, bounces):
     with Script(once=1, width_us=width_us, bounces=bounces) as board:
-        board.configure(firing=Firing(mode))
+        board.configure(firing=Firing(mode, detector_timing="measured"))
         assert board.drive(0.5, 4) > 0.47
         assert abs(board.state.polarity_s) < 0.011
         assert board.report.flags & Flag.ONCE_PER_CYCLE

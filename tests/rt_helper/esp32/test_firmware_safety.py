@@ -154,7 +154,12 @@ def test_a_command_from_before_a_reset_is_refused_after_it(board):
 @pytest.mark.parametrize(
     "field",
     [
-        {"chip": 2},
+        {"chip": 3},
+        {"thermocouple": 6},
+        {"chip": 2, "thermocouple": 0},
+        {"chip": 2, "thermocouple": 8},
+        {"mains_filter_hz": 55},
+        {"detector_timing": 3},
         {"mode": 3},
         {"probe_count": 0},
         {"probe_count": 5},
@@ -209,12 +214,14 @@ def test_the_firmware_judges_frames_as_the_daemon_does(chip):
         board.measure(20, chip=chip)
         board.configure(chip)
         for raw in frames:
-            board.measure(595, chip=chip)  # too near the limit to carry over from
+            board.measure(597, chip=chip)  # too near the limit to carry over from
             board.drive(1.0, limits=[600])
             board.measure(frame=raw, chip=chip)
             board.drive(1.0, limits=[600])
             celsius = chip.decode(raw).celsius
             assert board.report.frames[0] == raw
+            if chip is MAX31855 and "polarity" in (chip.decode(raw).problem or ""):
+                continue  # below the end of type K, which only the daemon can tell
             assert bool(board.report.applied_power) == (celsius is not None and celsius <= 600)
 
 
@@ -223,10 +230,10 @@ def test_a_probe_that_stays_over_its_limit_cuts_off_until_the_daemon_disarms(ind
     limits = [230, None, None, 230]
     with Script() as board:
         board.measure(20, index=3)
-        board.measure(230, index=index)
+        board.measure(229.5, index=index)
         board.configure(extra_probes=3)  # two sockets are empty, but have no limit
         assert board.drive(1.0, 1, limits=limits) > 0.8
-        board.measure(230.25, index=index)
+        board.measure(230.5, index=index)
         board.drive(1.0, limits=limits)
         read_s = board.now_s
         board.drive(1.0, 1, limits=limits)
@@ -265,7 +272,7 @@ def test_the_first_frame_of_a_session_is_not_reported():
         board.measure(frame=0)  # as from a chip that has only just got power
         board.send(board.settings())
         board.run(0.1)
-        board.measure(100)
+        board.measure(frame=0x0C80)
         board.run(0.5)
         assert {m.frames[0] for m in board.messages if isinstance(m, Report)} == {0x0C80}
 

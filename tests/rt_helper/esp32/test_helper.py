@@ -12,6 +12,7 @@ import pytest
 from ovend.config.esp32 import Esp32Section
 from rt_helper.esp32 import link, port
 from rt_helper.esp32.framing import frame
+from rt_helper.esp32.helper import force_off
 from rt_helper.esp32.messages import Flag, Hello, Report, Stop
 from rt_helper.esp32.symptoms import Symptoms
 from rt_helper.esp32.timeline import Timeline
@@ -69,12 +70,12 @@ def test_status_probes_and_noise_on_the_line():
         sample = drive(helper, 0.4, 8)
         wait_for_applied(helper, 0.4, 0.4)
         extras_celsius = [reading.celsius for reading in sample.extras]
-        assert extras_celsius == [None, pytest.approx(21, abs=1), -10.0]
+        assert extras_celsius == [None, pytest.approx(21, abs=1), pytest.approx(-11.35, abs=0.1)]
         status = helper.status()
         assert (status.applied_power, status.contactor) == (0.4, True)
         assert status.mains_hz == pytest.approx(60, abs=0.025)
         assert status.detector_pulse_us == pytest.approx(460, abs=3)
-        assert status.version == "1.1.0 (host build)"
+        assert status.version == "1.2.0 (host build)"
         rig.inject(b"rst:0x1\r\n" + Stop().to_wire()[:4] + frame(b"\x01\x55"))
         rig.tell("receive 7e01027e")
         rig.state()
@@ -189,7 +190,7 @@ def test_what_a_dead_daemon_left_is_cleared(by):
         eventually(lambda: drive(helper, 1.0) and rig.gate_pulses(), "heat")
         helper._link._port.close()  # as when its process dies
         helper._link._port = None
-        (new.start if by == "start" else section(rig.port).force_off)()
+        new.start() if by == "start" else force_off(rig.port)
         rig.state()
         assert rig.pulses[-1].off_s
 
@@ -198,7 +199,7 @@ def test_a_busy_port_and_too_few_chip_selects_say_what_to_do():
     with running() as (rig, helper):
         assert "is busy" in refusal(rig.port)
         with pytest.raises(HelperError, match="is busy"):
-            section(rig.port).force_off()
+            force_off(rig.port)
         helper.close()
         rig.set(sockets=2)
         rig.reset()

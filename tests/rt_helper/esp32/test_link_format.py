@@ -11,7 +11,7 @@ from rt_helper.esp32 import messages
 from rt_helper.esp32.framing import FrameParser, frame
 from tests.support.esp32_host import FIRMWARE, finish, launch
 
-COMMANDS = ("Stop", "Configure", "Drive", "Stall")
+COMMANDS = ("Stop", "Configure", "ConfigureExtended", "Drive", "Stall")
 REPLIES = ("Hello", "Report", "BenchReport")
 VECTORS = [
     pytest.param(bytes.fromhex(line.partition(" | ")[0]), line.partition(" | ")[2], id=str(number))
@@ -81,7 +81,8 @@ def test_c_meets_the_vector(c_side, wire, text):
 
 def test_the_vectors_cover_every_message():
     named = {vector.values[1].split()[0] for vector in VECTORS}
-    assert {kind.__name__ for kind in messages.Message.__subclasses__()} <= named
+    kinds = [*messages.Message.__subclasses__(), *messages.Configure.__subclasses__()]
+    assert {kind.__name__ for kind in kinds} <= named
 
 
 def test_a_frame_is_as_the_protocol_page_says():

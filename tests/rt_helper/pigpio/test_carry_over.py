@@ -9,7 +9,7 @@ from rt_helper.thermocouple import MAX6675
 
 MODES = ["phase", "burst", "window"]
 GOOD, OPEN, OFF_SCALE = (encode_frame(MAX6675, celsius) for celsius in (100, None, 2000))
-NEAR, HOT = (encode_frame(MAX6675, celsius) for celsius in (220.25, 230.25))
+NEAR, HOT = (encode_frame(MAX6675, celsius) for celsius in (220.5, 230.5))
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from ovend.config.pigpio import PigpioSection
 from rt_helper.helper import HelperError
 from rt_helper.pigpio import client
 from rt_helper.pigpio.client import TIMEOUT_S
+from rt_helper.pigpio.outputs import force_off
 from tests.support.daemon import eventually
 from tests.support.pigpio_rig import PigpioRig
 from tests.support.pigpiod.board import CONTACTOR, GATE
@@ -130,7 +131,7 @@ def test_force_off_works_with_or_without_pigpiod(monkeypatch, pigpiod):
         leave_the_heat_on(rig)
         if pigpiod == "terminated":
             rig.kill_pigpiod(tidily=True)
-        PigpioSection(**rig.helper_config()).force_off()
+        force_off(PigpioSection(**rig.helper_config()).wiring())
         assert_stays_off(rig)
 
 
@@ -140,7 +141,7 @@ def test_force_off_says_so_when_it_cannot(monkeypatch):
         rig.kill_pigpiod()
         rig.kernel_pins_work = False
         with pytest.raises(HelperError, match=r"GPIO busy.*switch it off at the mains"):
-            PigpioSection(**rig.helper_config()).force_off()
+            force_off(PigpioSection(**rig.helper_config()).wiring())
 
 
 def test_the_pins_of_a_machine_that_is_no_pi_are_left_alone(monkeypatch):
@@ -150,7 +151,7 @@ def test_the_pins_of_a_machine_that_is_no_pi_are_left_alone(monkeypatch):
         rig.board.write(GATE, 1)
         rig.kill_pigpiod()
         with pytest.raises(HelperError, match="not the header of a Raspberry Pi"):
-            PigpioSection(**rig.helper_config()).force_off()
+            force_off(PigpioSection(**rig.helper_config()).wiring())
         assert rig.board.level(GATE)
 
 

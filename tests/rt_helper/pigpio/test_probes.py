@@ -54,7 +54,7 @@ def test_the_fake_chip_objects_to_a_wrong_mode_or_clock(bench, chip):
 
 
 @pytest.mark.parametrize(
-    ("frame", "celsius"), [(0x0C80, 100), (0x0C81, 100), (0x0C82, None), (0x8C80, None)]
+    ("frame", "celsius"), [(0x0C80, 99.49), (0x0C81, 99.49), (0x0C82, None), (0x8C80, None)]
 )
 def test_max6675_frames(bench, frame, celsius):
     oven = bench()

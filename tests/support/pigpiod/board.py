@@ -5,8 +5,6 @@ import itertools
 import random
 from dataclasses import dataclass
 
-from tests.support.pigpiod.mains import conducted
-
 GATE, ZERO_CROSS, MARKER, CONTACTOR = 17, 27, 22, 23
 JUMPERED = 24  # wired to ZERO_CROSS, for a bench with no mains
 PULSE_HOLD_US = 250_000  # how long a pulse-held circuit lasts after a rising edge
@@ -24,9 +22,9 @@ class HalfCycle:
 
 
 class Board:
-    def __init__(self, oven, grid, detector, contactor_drive):
+    def __init__(self, oven, grid, detector, triac, contactor_drive):
         self.now_us = 0
-        self.oven, self.grid, self.detector = oven, grid, detector
+        self.oven, self.grid, self.detector, self.triac = oven, grid, detector, triac
         self.contactor_drive = contactor_drive  # "level", "pulses" or None
         self.levels = 0
         self.on_change = lambda: None
@@ -37,7 +35,8 @@ class Board:
         self._latches = self._outputs = self._inputs = 0
         self._events, self._order = [], itertools.count()
         self._chance = random.Random(1)
-        self._zero_us, self._fired_us, self._pulses, self._on_at_zero = 0.0, None, 0, False
+        self._zero_us, self._pulses, self._on_at_zero = 0.0, 0, False
+        self._gate_moves_us = []  # in this half-cycle, from its zero: on, off, on...
         self._expect_zero()
 
     def at(self, time_us, action, *arguments):
@@ -52,6 +51,9 @@ class Board:
 
     def level(self, pin):
         return self.levels >> pin & 1
+
+    def is_output(self, pin):
+        return self._outputs >> pin & 1
 
     def latch(self, high, low):
         """Set and clear bits, as DMA does. Only a pin that is an output shows them."""
@@ -86,9 +88,8 @@ class Board:
                 self.gate_edges.pop()
             else:
                 self.gate_edges.append((self.now_us, self.level(GATE)))
-            if self.level(GATE):
-                self._pulses += 1
-                self._fired_us = self.now_us if self._fired_us is None else self._fired_us
+            self._pulses += self.level(GATE)
+            self._gate_moves_us.append(self.now_us - self._zero_us)
         if changed >> CONTACTOR & 1:
             self.contactor_edges.append((self.now_us, self.level(CONTACTOR)))
         if changed:
@@ -103,15 +104,16 @@ class Board:
 
     def _cross_zero(self, length_us):
         power = 0.0
-        if self._fired_us is not None and self.contactor_closed():
-            power = conducted(self._fired_us - self._zero_us, length_us)
+        if self._gate_moves_us and self.contactor_closed():
+            moves_us = [*self._gate_moves_us, length_us]
+            power = self.triac.power(zip(moves_us[::2], moves_us[1::2], strict=False), length_us)
         crossing = len(self.half_cycles)
         self.half_cycles.append(
             HalfCycle(crossing, self._zero_us, length_us, power, self._pulses, self._on_at_zero)
         )
         self._zero_us += length_us
         self._on_at_zero, self._pulses = bool(self.level(GATE)), 0
-        self._fired_us = self._zero_us if self._on_at_zero else None
+        self._gate_moves_us = [0.0] if self._on_at_zero else []
         if len(self.half_cycles) % _HALF_CYCLES_PER_OVEN_STEP == 0:
             recent = self.half_cycles[-_HALF_CYCLES_PER_OVEN_STEP:]
             self.oven.contactor_closed = self.contactor_closed()

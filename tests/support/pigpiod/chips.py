@@ -3,6 +3,8 @@
 from rt_helper.sim.frames import encode_frame
 from rt_helper.thermocouple import CHIPS
 
+_TYPES = "BEJKNRST"  # by their codes in a MAX31856
+
 # From the chips' published figures, not from the product's table: (modes, clock, conversion).
 _LIMITS = {
     "max6675": ({0}, 4_300_000, 220_000),
@@ -59,6 +61,7 @@ class Max31856(Converter):
 
     def __init__(self, name, sense):
         super().__init__(name, sense)
+        self.thermocouple = "K"  # that is wired to it
         self.brown_out()
 
     def brown_out(self):
@@ -74,6 +77,8 @@ class Max31856(Converter):
             return [0] * len(sent)
         if control & 0x80 and self._converted(now_us):
             celsius = self._sense()
+            if celsius is not None and _TYPES[self.registers[1] & 0x07] != self.thermocouple:
+                celsius /= 4  # a wrong temperature, and no fault
             if celsius is not None or control & 0x30:
                 self._result = encode_frame(self._chip, celsius)
         return [0, *(self.registers + self._frame_bytes())[address : address + len(sent) - 1]]

@@ -50,6 +50,8 @@ class Pigpiod:
         match number:
             case 0:  # MODES
                 board.set_output(p1, p2 == pigpio.OUTPUT)
+            case 1:  # MODEG
+                return board.is_output(p1)
             case 2 | 97:  # PUD, FG
                 pass
             case 3:

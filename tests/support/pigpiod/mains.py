@@ -55,3 +55,33 @@ def conducted(fired_after_us, half_cycle_us):
     """Return the share of a half-cycle's energy, the integral of sin², left after this delay."""
     angle = math.pi * min(max(fired_after_us / half_cycle_us, 0.0), 1.0)
     return (math.pi - angle + math.sin(angle) * math.cos(angle)) / math.pi
+
+
+@dataclass
+class Triac:
+    """With a resistive load. `Triac(gate_volts=0, latch_amps=0)` is an ideal one."""
+
+    volts: float = 230.0  # the supply's RMS
+    watts: float = 1500.0
+    gate_volts: float = 25.0  # across it, before its driver passes enough gate current
+    latch_amps: float = 0.08  # with less than this when the gate ends, it turns off again
+
+    def power(self, gate_spans_us, half_cycle_us):
+        """Return a half-cycle's share of full power, for a gate that was on over these spans."""
+        triggers_us = self._time_to_reach_us(self.gate_volts, half_cycle_us)
+        latches_us = self._time_to_reach_us(
+            self.latch_amps * self.volts**2 / self.watts, half_cycle_us
+        )
+        power = 0.0
+        for on_us, off_us in gate_spans_us:
+            from_us = max(on_us, triggers_us)
+            if from_us < min(off_us, half_cycle_us - triggers_us):
+                power += conducted(from_us, half_cycle_us)
+                if off_us >= latches_us and on_us <= half_cycle_us - latches_us:
+                    break
+                power -= conducted(off_us, half_cycle_us)
+        return power
+
+    def _time_to_reach_us(self, volts, half_cycle_us):
+        share = volts / (math.sqrt(2) * self.volts)
+        return half_cycle_us * math.asin(share) / math.pi if share < 1 else math.inf

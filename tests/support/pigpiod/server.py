@@ -11,8 +11,8 @@ _OPEN_NOTIFICATION = 99
 class Listener:
     """Serves each connection on a thread. While it is down, it keeps its port and refuses."""
 
-    def __init__(self, serve):
-        self.port = 0
+    def __init__(self, serve, host="127.0.0.1"):
+        self.host, self.port = host, 0
         self._serve = serve
         self._connections = set()
         self._socket = self._bind()
@@ -33,9 +33,9 @@ class Listener:
         self._socket.close()
 
     def _bind(self):
-        bound = socket.socket()
+        bound = socket.socket(socket.AF_INET6 if ":" in self.host else socket.AF_INET)
         bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        bound.bind(("127.0.0.1", self.port))
+        bound.bind((self.host, self.port))
         return bound
 
     def _accept(self, listening):
@@ -55,8 +55,8 @@ class Listener:
 class Server:
     """`moment` is a context manager that holds the simulation still, brought up to date."""
 
-    def __init__(self, pigpiod, moment):
-        self.listener = Listener(self._serve)
+    def __init__(self, pigpiod, moment, host):
+        self.listener = Listener(self._serve, host)
         self.before_command = lambda number: None
         self.report_delay_us = 1000
         self._pigpiod = pigpiod
