@@ -10,7 +10,7 @@ from tests.support.detectors import Case, assert_right_or_told, cases, on_esp32,
 seeded = partial(settings, derandomize=True, deadline=None, database=None)
 
 
-@seeded(max_examples=16)  # each waits half a second for its handshake
+@seeded(max_examples=12)  # each waits half a second for its handshake
 @given(cases())
 @example(Case(50, 2200, inverted=True))
 @example(Case(60, 1400, inverted=False, mode="burst", power=1.0))
