@@ -29,7 +29,6 @@ _HUM_CELSIUS = 0.7  # a big heater's current shifts the reading by itself, at on
 _WARMEST_ROOM_CELSIUS = 32.0
 _DRIFT_WANDER = 0.1  # of the heat that arrives, in a lag
 _LEAST_WANDER_CELSIUS = 0.1  # in a lag
-_NOISE_ALLOWANCE = 4.0  # on its variance: eddies and a relay's ripple do not average out
 _SURPRISE_SIGMAS = 3.0
 _RULED_OUT = 7.0  # the log of the odds against
 _EVIDENCE_LAGS = 30.0  # how long evidence against a lag lasts
@@ -146,7 +145,6 @@ class Scout(Law):
     def _correct(self, celsius: float, variance: float, power: float, dt_s: float) -> None:
         state, covariance = self._state, self._covariance
         error = celsius - state[:, _OVEN] - power * state[:, _HUM]
-        variance *= _NOISE_ALLOWANCE
         # What surprises even the likeliest lag is a door's doing, and says nothing of the heater.
         best = self._against.argmin()
         usual = _SURPRISE_SIGMAS**2 * (covariance[best, _OVEN, _OVEN] + variance)

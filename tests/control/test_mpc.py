@@ -327,3 +327,42 @@ def test_no_heat_is_piled_into_the_element_while_a_door_is_open():
     assert powers(loop, 12).max() < holding + 0.15
     loop.rig.door_open = False
     assert max(loop.run(400)) < 151.0
+
+
+def test_a_door_is_noticed_on_an_oven_that_holds_with_little_of_its_power():
+    loop = heating(celsius=70, changes={"door_w_per_k": 4.0})
+    loop.run(300)
+    loop.rig.door_open = True
+    loop.run(30)
+    loop.rig.door_open = False
+    assert max(loop.run(200)) < 72.5
+
+
+def test_a_warm_start_doubts_the_models_losses():
+    state = tuned_state()
+    state["model"]["thermal"]["loss_per_s"] *= 3.0
+    assert max(heating(state=state, start_celsius=130).run(200)) < 156.5
+
+
+def test_the_power_does_not_chase_eddies():
+    loop, chance, eddy = heating("hot_plate"), random.Random(1), 0.0
+
+    def sense():
+        nonlocal eddy
+        eddy += chance.gauss(0.0, 0.05) - eddy / 16.0
+        return loop.rig.read() + eddy
+
+    loop.sense = sense
+    loop.run(200)
+    assert powers(loop, 200).std() < 0.1
+
+
+def test_a_new_run_does_not_hold_the_power_of_the_last_one_through_a_door():
+    loop = heating("hot_plate", celsius=200)
+    loop.run(200)
+    loop.command("OFF")
+    loop.run(20)
+    loop.rig.door_open = True
+    loop.run(10)
+    loop.command("ON")
+    assert powers(loop, 2).max() == 0.0

@@ -15,7 +15,8 @@ from ovend.control.thermal import ThermalModel
 from ovend.errors import ControlError
 
 _DEFAULT_LAMBDA = 3.0
-_CAUTION, _CAUTION_AFTER_DOOR = 0.06, 0.18  # of the distance still to go
+_CAUTION, _CAUTION_WHEN_UNSURE = 0.12, 0.18  # of the distance still to go
+_WARM_CELSIUS = 20.0  # above the room
 _NEW_TARGET_CELSIUS = 1.0  # a jump that is worth a plan at once
 _NEW_CEILING = 0.05
 _HANDOVER_PERIODS = 3.0
@@ -34,7 +35,7 @@ class Mpc(Law):
         self._planned_update = -1
         self._planned_ceiling = self._target_celsius = self._power = 0.0
         self._usual_power = 0.0
-        self._handing_over = False
+        self._handing_over = self._warm_start = False
         self._bump = 0.0  # the last power less the first plan's; it fades
         self._predicted: tuple[int, float] | None = None  # and the update that it is for
         self._arrives_s: float | None = None
@@ -86,7 +87,9 @@ class Mpc(Law):
         self._planned_update, self._handing_over, self._bump = -1, bumpless, 0.0
         self._estimate_due_s, self._usual_power = -math.inf, moment.power
         if self._parts is not None and not bumpless:
-            self._parts[0].expect_new_load()
+            observer = self._parts[0]
+            observer.expect_new_load()
+            self._warm_start = moment.celsius > observer.model.room_celsius + _WARM_CELSIUS
 
     def propose(self, moment: Moment, reference: Reference) -> float:
         if self._parts is None:
@@ -169,7 +172,9 @@ class Mpc(Law):
         self, observer: Observer, planner: Planner, moment: Moment, reference: Reference
     ) -> None:
         observer.update(moment.door_open)
-        caution = _CAUTION_AFTER_DOOR if observer.door_likely else _CAUTION
+        # After a door, or from a warm start, the walls hold heat that the probe has not shown.
+        self._warm_start &= moment.celsius < reference.celsius - _NEW_TARGET_CELSIUS
+        caution = _CAUTION_WHEN_UNSURE if observer.door_likely or self._warm_start else _CAUTION
         try:
             self._power = planner.plan(reference, moment.power, moment.ceiling, caution)
         except (ArithmeticError, np.linalg.LinAlgError) as error:

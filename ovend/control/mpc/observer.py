@@ -22,8 +22,12 @@ _LOST_CELSIUS = 25.0  # and after a reading this far out, which only a moved pro
 _UPDATES_PER_LINEARISATION = 16
 _AT_REST_CELSIUS = 8.0  # this near the model's room, an oven is taken to be at the room's
 _ROOM_DOUBT_CELSIUS = 4.0
+_WARM_LOSS_DOUBT = 0.5  # of the model's loss, which may have been fitted far from here
 _READING_S = 0.25
-_DRIFT_WANDER = 0.002  # of full power, in a second; it grows with the root of the time
+# The mains, and the model's errors, matter in step with the heat that flows. Each figure is for a
+# second, and grows with the root of the time.
+_DRIFT_WANDER = 0.006  # of the power in use
+_LEAST_DRIFT_WANDER = 0.0006  # of full power
 _GAIN_WANDER = 0.1  # of the drift's
 _SURPRISE_DRIFT = 10.0  # the drift's variance for an unexplained error², per lag²
 _MOST_SURPRISE_DRIFT = 0.03  # of full power, in one update
@@ -54,6 +58,9 @@ class Observer:
         at_rest = warmth < _AT_REST_CELSIUS
         self.drift = model.loss_celsius_per_s(celsius) if at_rest else 0.0
         doubt = 0.0 if at_rest else min(warmth / 100.0, 1.0)
+        drift_doubt = model.loss_per_s * _ROOM_DOUBT_CELSIUS + 0.002 * model.rate_celsius_per_s
+        if not at_rest:
+            drift_doubt += _WARM_LOSS_DOUBT * self.loss_celsius_per_s(celsius)
         self._covariance = np.diag(
             np.square(
                 [
@@ -61,7 +68,7 @@ class Observer:
                     0.5 + 3.0 * doubt,
                     1.0 + 30.0 * doubt,
                     0.5,
-                    model.loss_per_s * _ROOM_DOUBT_CELSIUS + 0.002 * model.rate_celsius_per_s,
+                    drift_doubt,
                     self._trust.gain_doubt,
                 ]
             )
@@ -190,14 +197,18 @@ class Observer:
             probe + column[_PROBE] * weight,
         )
         self._surprise.note_correction(column[_CHAMBER] * weight)
-        self.drift += column[_DRIFT] * weight
-        self.gain = min(max(self.gain + column[_GAIN] * weight, _LOWEST_GAIN), _HIGHEST_GAIN)
+        # A door says nothing of the losses to come, or of the heater.
+        if not self.draughty:
+            self.drift += column[_DRIFT] * weight
+        if not self.door_likely:
+            self.gain = min(max(self.gain + column[_GAIN] * weight, _LOWEST_GAIN), _HIGHEST_GAIN)
 
     def _heed_surprise(self, error: float, variance: float, dt_s: float, door_open: bool) -> None:
         """Doubt the temperatures after a door, and the drift after any other surprise."""
         model, covariance = self.model, self._covariance
         variance += covariance.item(_PROBE, _PROBE)
-        if not (unexplained := self._surprise.weigh(error, variance, dt_s, door_open)):
+        power = model.element_power(self.state)
+        if not (unexplained := self._surprise.weigh(error, variance, dt_s, power, door_open)):
             return
         unexplained *= max(1.0 - 3.0 * self._surprise.ringing, 0.0) ** 2
         if self._surprise.door_likely:
@@ -231,12 +242,15 @@ class Observer:
         self._probe_lag_s = model.probe_lag_s / model.quickening(chamber)
         self._covariance = (self._covariance + self._covariance.T) / 2.0
 
-        # Drift wanders by a share of full power. But however clean the probe, the
-        # filter must stay slow enough that errors in the model's lags cannot make the loop ring.
+        # However clean the probe, the filter must stay slow enough that errors in the model's
+        # lags cannot make the loop ring. A heavy element warms with the chamber, so it lags less.
         lag_s, trust = model.lag_s, self._trust
-        fastest_per_s = trust.fastest_lags / lag_s / math.sqrt(self.calm)
-        noise = self.noise_celsius**2 * _READING_S
-        usual = (_DRIFT_WANDER * model.rate_celsius_per_s / self.calm) ** 2 / noise
+        fastest_per_s = (
+            trust.fastest_lags * (1.0 + model.element_mass) / lag_s / math.sqrt(self.calm)
+        )
+        noise = self._readings.variance * _READING_S
+        share = math.hypot(_LEAST_DRIFT_WANDER, _DRIFT_WANDER * model.element_power(state))
+        usual = (share * model.rate_celsius_per_s / self.calm) ** 2 / noise
         wander = min(usual, fastest_per_s**4) * (noise + self._misfit)
         relative = wander / model.rate_celsius_per_s**2
         self._wander[_DRIFT, _DRIFT] = wander * dt_s

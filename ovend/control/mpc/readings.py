@@ -6,6 +6,7 @@ _FIRST_NOISE_CELSIUS = 0.25
 _LEAST_NOISE_CELSIUS = 0.15  # a quiet probe still reads in steps, and no model is finer
 _NOISE_MEMORY = 400  # readings
 _SPIKE_NOISES = 6.0
+_SLOW_NOISE = 4.0  # times the variance: eddies and a relay's ripple do not average out
 
 
 class Readings:
@@ -23,6 +24,11 @@ class Readings:
     @property
     def noise_celsius(self) -> float:
         return max(math.sqrt(self._variance), _LEAST_NOISE_CELSIUS)
+
+    @property
+    def variance(self) -> float:
+        """What one reading counts for in a mean."""
+        return _SLOW_NOISE * self.noise_celsius**2
 
     def add(self, celsius: float, at_s: float) -> None:
         jump = celsius - self._last_celsius - self._trend_celsius
@@ -44,6 +50,6 @@ class Readings:
     def take(self) -> tuple[float, float, float]:
         """Return the mean, its variance and its time, and start afresh. Needs a `count`."""
         count = self.count
-        mean = self._sum_celsius / count, self.noise_celsius**2 / count, self._sum_s / count
+        mean = self._sum_celsius / count, self.variance / count, self._sum_s / count
         self.count, self._sum_celsius, self._sum_s = 0, 0.0, 0.0
         return mean
