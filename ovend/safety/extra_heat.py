@@ -11,6 +11,7 @@ from ovend.safety import thresholds as t
 from ovend.safety.fault import Concern, Fault
 from ovend.safety.heat_account import HeatAccount
 from ovend.safety.one_second_average import Second, follow
+from ovend.safety.zigzag import Zigzag
 
 _TRYING = (
     "The oven got hotter than its power explains. The heat is held off while the contactor is "
@@ -35,8 +36,8 @@ class _Trial:
     closed: bool
     from_celsius: float
     extreme_celsius: float  # the highest while open, and the lowest while closed
-    confirming: bool = False  # the rise began again with no power since the last closing
     hold_s: float = 0.0  # how long the power is held at zero after closing
+    again: bool = False  # no power has been asked for since the opening before this one
     elapsed_s: float = 0.0
     steepest_per_s: float = 0.0
     since_extreme_s: float = 0.0
@@ -51,8 +52,9 @@ class ExtraHeat:
         self._calm_s = self._extra_celsius = self._slope_per_s = 0.0
         self._expected_per_s: float | None = None
         self._peak_celsius = self._base_celsius = self._powered_celsius = 0.0
-        self._rebound_celsius = self._coast_celsius = 0.0
-        self._unpowered = False  # since the last stop
+        self._rebound_celsius = self._level_celsius = self._owed_fall_celsius = 0.0
+        self._patience = 1.0  # it grows each time that the switch proves sound
+        self._zigzag: Zigzag | None = None  # of the contactor, while no power is asked for
 
     @property
     def rising(self) -> bool:
@@ -64,7 +66,10 @@ class ExtraHeat:
             self._peak_celsius = self._base_celsius = self._powered_celsius = second.celsius
         if second.wants_heat or not second.running:
             self._powered_celsius = second.celsius
-        self._unpowered &= second.power <= t.IDLE_POWER
+        if self._zigzag and second.power > t.IDLE_POWER and not self.rising:
+            self._zigzag = None
+        elif self._zigzag:
+            self._zigzag.add(second, float(not self.rising))
         fading_s = t.TRIAL_MEMORY_LAGS * account.memory_s
         self._rebound_celsius = max(
             follow(self._rebound_celsius, 0.0, second.dt_s, fading_s), fell_from_celsius
@@ -85,11 +90,12 @@ class ExtraHeat:
             else:
                 fault = self._watch_open(second, account, trial)
         elif self.ratio >= 1.0:
-            self._trial = _Trial(False, second.celsius, second.celsius, self._unpowered)
+            self._open(second, account)
         else:
             self._calm_s += second.dt_s
-            if self._calm_s > t.TRIAL_MEMORY_LAGS * account.memory_s:
-                self._stops = 0
+            self._patience = follow(self._patience, 1.0, second.dt_s, t.PEAK_MEMORY_S + fading_s)
+            if self._stops and self._calm_s > fading_s:
+                self._acquit()
         self.concern = self._concern(account)
         return fault
 
@@ -102,6 +108,7 @@ class ExtraHeat:
         lingering_per_s = follow(self._expected_per_s, 0.0, dt_s, coasting_s)
         self._expected_per_s = max(account.expected_celsius / dt_s, lingering_per_s)
         allowed_per_s = t.LIGHTEST_OVEN_GAIN * self._expected_per_s + t.ROOM_DRIFT_CELSIUS_PER_S
+        allowed_per_s += t.MAINS_SHARE * response.pace_celsius_per_s * account.element.arriving
         if not account.settled and not self._stops:
             allowed_per_s += min(account.misfit_per_s, response.pace_celsius_per_s / 4.0)
         self._extra_celsius += second.rise_celsius - allowed_per_s * dt_s
@@ -116,7 +123,21 @@ class ExtraHeat:
         if not self._stops:
             least_celsius += t.EXTRA_CELSIUS[response.fitted]
             least_celsius += t.EXTRA_SHARE * account.rise_celsius(second.celsius)
-        return max(extra_celsius / least_celsius, self._runaway(second))
+            least_celsius *= self._patience
+        return max(
+            extra_celsius / least_celsius, self._runaway(second), self._not_cooling(second, account)
+        )
+
+    def _not_cooling(self, second: Second, account: HeatAccount) -> float:
+        """One welded relay of several can hold an oven above its target, and never raise it."""
+        warm = second.celsius > account.room_celsius + t.LEAST_RISE_CELSIUS
+        idle = second.running and not second.wants_heat and warm and not self._trial
+        if not idle or second.celsius < self._level_celsius - second.moved_celsius:
+            self._level_celsius, self._owed_fall_celsius = second.celsius, 0.0
+        else:
+            self._owed_fall_celsius = max(self._owed_fall_celsius - account.expected_celsius, 0.0)
+        moves = t.RETRY_FALL_MOVES if self._stops else t.OWED_FALL_MOVES * self._patience
+        return self._owed_fall_celsius / (moves * second.moved_celsius)
 
     def _runaway(self, second: Second) -> float:
         """Whatever the model allows, a new high with no power, far past the target, is tried."""
@@ -140,23 +161,22 @@ class ExtraHeat:
         rising_s = trial.elapsed_s - trial.since_extreme_s
         was_brisk = trial.steepest_per_s > t.CREEP_SHARE * account.pace_celsius_per_s
         stopped = second.running and rising_s < t.COASTING_PATIENCE * patience_s
-        stopped &= (
-            turned or was_brisk or account.slope_per_s < 0.0
-        )  # else it only creeps on as before
-        # A stuck switch coasts about as far each time.
-        coast_celsius = trial.extreme_celsius - trial.from_celsius
-        alike = coast_celsius < 2.0 * (self._coast_celsius + second.moved_celsius)
-        if stopped and trial.confirming and alike and self._stops + 1 >= t.TRIALS:
-            self._end(stops=0)
-            return _STUCK
+        stopped &= turned or was_brisk or account.slope_per_s < 0.0  # else it only creeps on
+        if stopped and trial.again and self._zigzag:
+            answer = self._zigzag.answer()
+            if answer.ignored:
+                self._acquit()
+                return None
+            if self._stops + 1 >= (t.TRIALS if answer.plain else 2 * t.TRIALS):
+                self._end(stops=0)
+                return _STUCK
         # Staying open costs nothing while the oven is too hot, and the next try starts no hotter.
         if stopped and celsius > trial.from_celsius and trial.since_extreme_s < 2.0 * patience_s:
             return None
         self._end(stops=self._stops + 1 if stopped else 0)
         if stopped:
-            self._coast_celsius, self._unpowered = coast_celsius, True
-            hold_s = (self._stops - 1) * min(rising_s + account.response.lag_s / 2.0, patience_s)
-            self._trial = _Trial(True, celsius, celsius, hold_s=hold_s)
+            hold_s = max(patience_s * (1.0 if account.response.fitted else 2.0), rising_s)
+            self._trial = _Trial(True, celsius, celsius, hold_s=hold_s * (self._stops > 1))
         return None
 
     def _judge_rise(self, second: Second, account: HeatAccount, trial: _Trial) -> Fault | None:
@@ -180,22 +200,33 @@ class ExtraHeat:
         )
 
     def _watch_closed(self, second: Second, account: HeatAccount, trial: _Trial) -> None:
-        celsius = second.celsius
-        if celsius < trial.extreme_celsius:
-            trial.extreme_celsius, trial.since_extreme_s = celsius, 0.0
-        elif trial.hold_s and celsius > trial.extreme_celsius + second.moved_celsius / 2.0:
-            trial.hold_s = max(trial.hold_s, trial.elapsed_s + second.dt_s)  # it is turning
-        too_long = trial.elapsed_s > t.TRIAL_MEMORY_LAGS * account.memory_s / 2.0
-        cooling_s = trial.elapsed_s - trial.since_extreme_s
-        if cooling_s > t.COASTING_PATIENCE * account.memory_s:  # no stuck switch would allow it
-            self._end(stops=0)
-        elif second.power > t.IDLE_POWER or too_long:
+        trial.extreme_celsius = min(trial.extreme_celsius, second.celsius)
+        if second.celsius > max(trial.extreme_celsius + second.moved_celsius, trial.from_celsius):
+            self._open(second, account)
+        elif trial.hold_s and trial.elapsed_s > trial.hold_s:
+            if not (self._zigzag and self._zigzag.answer().followed):
+                self._acquit()
+            elif second.celsius > trial.extreme_celsius + second.moved_celsius / 2.0:
+                self._open(second, account)
+            else:
+                self._end(self._stops)
+        elif second.power > t.IDLE_POWER or trial.elapsed_s > max(
+            trial.hold_s, t.SUDDEN_LAGS * account.memory_s
+        ):
             self._end(self._stops)
-        elif celsius > max(trial.extreme_celsius + second.moved_celsius, trial.from_celsius):
-            self._trial = _Trial(False, celsius, celsius, confirming=True)
+
+    def _open(self, second: Second, account: HeatAccount) -> None:
+        self._trial = _Trial(False, second.celsius, second.celsius, again=bool(self._zigzag))
+        if self._stops and not self._zigzag:
+            self._zigzag = Zigzag(account.response, account.loss_per_s, 1.0)
+
+    def _acquit(self) -> None:
+        self._patience *= 2.0
+        self._end(stops=0)
 
     def _end(self, stops: int) -> None:
         self._trial, self._stops, self._calm_s, self._extra_celsius = None, stops, 0.0, 0.0
+        self._zigzag = self._zigzag if stops else None
 
     def _concern(self, account: HeatAccount) -> Concern | None:
         trial = self._trial

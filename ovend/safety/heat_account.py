@@ -51,6 +51,11 @@ class HeatAccount:
         return upkeep_per_s / self.response.rate_celsius_per_s
 
     @property
+    def lightness(self) -> float:
+        """How many times faster than its model the oven last climbed, and at least 1."""
+        return max(self.pace_celsius_per_s / self.response.pace_celsius_per_s, 1.0)
+
+    @property
     def settled(self) -> bool:
         """Whether the oven has been steady for long enough that its loss is known."""
         return self._unsettled_s <= 0.0
@@ -72,6 +77,11 @@ class HeatAccount:
             + t.HEAVIEST_LOADS * max(self.slope_per_s, 0.0)
         )
 
+    def gaping(self, second: Second) -> bool:
+        """Whether the oven cools as only one with an open door does. Ask with the power cut."""
+        most_per_s = t.MOST_LOSS_GAIN[second.fan_on] * max(self.usual_loss_per_s, self.loss_per_s)
+        return self._taken_per_s > most_per_s * self.rise_celsius(second.celsius)
+
     def use(self, response: Response) -> None:
         """Carry on under another model, with the same power holding the oven."""
         if response != self.response:
@@ -84,7 +94,7 @@ class HeatAccount:
             self.element.use(response)
             if scale != 1.0:  # else it is the same model, at another temperature
                 self.pace_celsius_per_s = response.pace_celsius_per_s
-                self._unsettle()
+                self.unsettle()
 
     def add(self, second: Second) -> None:
         dt_s, body, memory_s = second.dt_s, self.body, self.memory_s
@@ -99,7 +109,7 @@ class HeatAccount:
         self._taken_per_s = follow(self._taken_per_s, loss_per_s + missing_per_s, dt_s, memory_s)
         self.slope_per_s = follow(self.slope_per_s, second.rise_celsius / dt_s, dt_s, memory_s / 2)
         if second.fan_on != self._fan_on:
-            self._unsettle()
+            self.unsettle()
             self._upset_s = (
                 0.0 if self._fan_on is None else min(self._unsettled_s, self._settling_s)
             )
@@ -169,7 +179,7 @@ class HeatAccount:
             lag_s = t.PROVEN_S if self.loss_per_s > self._proven_per_s else t.OTHER_HEAT_S
             self._proven_per_s = follow(self._proven_per_s, self.loss_per_s, second.dt_s, lag_s)
 
-    def _unsettle(self) -> None:
+    def unsettle(self) -> None:
         """A warm oven's losses are unknown after a start, a new model or a change of fan."""
         if self.body.celsius > self.room_celsius + t.LEAST_RISE_CELSIUS:
             self._unsettled_s = self.memory_s + self._settling_s

@@ -1,61 +1,76 @@
-"""A doubt that holds the oven back, and does not end."""
+"""A doubt that holds the oven back, and neither ends nor changes.
+
+Holding back is safe for as long as it takes, and a heavy load can take long. So the fault waits for
+a power test to show a door that gapes, or a probe that hides much of the heater's effect.
+"""
 
 from ovend.safety import thresholds as t
-from ovend.safety.cooling_test import CoolingTest
-from ovend.safety.fault import Concern, Fault
+from ovend.safety.fault import Fault
 from ovend.safety.heat_account import HeatAccount
 from ovend.safety.missing_heat import MissingHeat
-from ovend.safety.one_second_average import Second
+from ovend.safety.one_second_average import Second, follow
 from ovend.safety.progress import boil_advice
+from ovend.safety.zigzag import Answer
 from ovend.units import format_duration
-
-_TESTING = Concern(
-    "heat_missing",
-    "The reading is still lower than it should be. The power is cut for a while, to see how the "
-    "oven cools. Is the door shut, and the probe in its place?",
-    0.0,
-)
 
 
 class LastingDoubt:
     def __init__(self) -> None:
-        self._test: CoolingTest | None = None
-        self._tested = False
-        self._held_s = self._worst_share = 0.0
+        self.test_due = self._tested = self._confirmed = self._deaf = False
+        self._held_s = self._dip_s = 0.0
+        self._recent_share = self._worst_share = 0.0
 
-    @property
-    def concern(self) -> Concern | None:
-        return _TESTING if self._test else None
+    def note_test(self, account: HeatAccount) -> None:
+        """Call in each second of a power test. Its dip is no upset, nor its end a recovery."""
+        self._tested, self._dip_s = True, 2.0 * t.SUDDEN_LAGS * account.memory_s
+
+    def hear(self, answer: Answer, second: Second, account: HeatAccount) -> None:
+        hidden = answer.shown_share + answer.error_share < 1.0 - t.LATCH_SHARE
+        gaping = answer.followed and account.gaping(second)
+        self._confirmed = hidden or gaping or not account.response.fitted
+        self._deaf = hidden and not answer.followed
 
     def check(
         self, second: Second, account: HeatAccount, missing: MissingHeat, grace_s: float
     ) -> Fault | None:
-        share = missing.missing_share
-        if not self._tested:  # to come back from the test's own dip is no recovery
-            self._worst_share = max(self._worst_share, share)
-        if self._test and (not missing.alert or self._test.over(second, account)):
-            self._test = None
-        recovering = share < self._worst_share - t.RECOVERY_SHARE and not self._test
-        if recovering or not missing.alert or missing.steep(account):
-            self._held_s, self._worst_share, self._tested = 0.0, share, False
-        if not (second.short and missing.ceiling < 1.0 and missing.concern):
+        share, self.test_due = missing.missing_share, False
+        self._watch_for_change(second, account, missing)
+        held_back = second.short and missing.ceiling < 1.0 and missing.concern is not None
+        self._held_s += second.dt_s * (held_back or self._dip_s > 0.0)
+        if not held_back:
             return None
-        self._held_s += second.dt_s
         # A cold load may hold the reading down for as long as the heater takes to warm it.
         pace = account.response.pace_celsius_per_s
         patience_s = grace_s + account.rise_celsius(second.celsius) / pace
-        if not self._tested and self._held_s > patience_s / 3.0:
-            self._test, self._tested = CoolingTest(account), True
+        self.test_due = not self._tested and self._held_s > patience_s / 3.0
         if share < t.DEEP_SHARE:
             patience_s *= t.SHALLOW_PATIENCE
-        if self._held_s < patience_s + t.COOLING_LAGS * account.memory_s:
+        if self._held_s < patience_s or self._dip_s > 0.0:
             return None
-        held_s, self._held_s, self._tested = self._held_s, 0.0, False
-        if min(share, missing.sudden_share) < t.LATCH_SHARE and share < t.OUT_SHARE:
+        held_s, confirmed = self._held_s, self._confirmed
+        self._begin_again(share)
+        large = min(share, missing.sudden_share) >= t.LATCH_SHARE or share >= t.OUT_SHARE
+        if not (large and confirmed):
             return None
         return Fault(
-            "unexplained_fall",
+            "no_heat" if self._deaf else "unexplained_fall",
             f"The reading fell under heat, and did not recover for {format_duration(held_s)} "
             "(safety.door_grace). Check the door, the element, and that the probe is in place. "
             "The oven may be hotter than it reads." + boil_advice(second),
         )
+
+    def _watch_for_change(self, second: Second, account: HeatAccount, missing: MissingHeat) -> None:
+        share, dipping = missing.missing_share, self._dip_s > 0.0
+        self._dip_s -= second.dt_s
+        lately_s = 0.0 if dipping else t.SUDDEN_LAGS * account.memory_s
+        self._recent_share = follow(self._recent_share, share, second.dt_s, lately_s)
+        if not dipping:
+            self._worst_share = max(self._worst_share, share)
+        if share > self._recent_share + t.UPSET_SHARE or not missing.alert:
+            self._begin_again(share)
+        elif share < self._worst_share - t.RECOVERY_SHARE:
+            self._held_s, self._worst_share, self._confirmed = 0.0, share, False
+
+    def _begin_again(self, share: float) -> None:
+        self._held_s, self._tested, self._confirmed = 0.0, False, False
+        self._recent_share = self._worst_share = share

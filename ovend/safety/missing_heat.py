@@ -15,6 +15,7 @@ from ovend.safety.heat_account import HeatAccount
 from ovend.safety.one_second_average import Second, follow
 from ovend.safety.response import Body
 from ovend.safety.suspicion import Doubt
+from ovend.safety.zigzag import Answer
 
 _ZERO_CELSIUS_K = 273.15
 _SLOPE_MEMORY_S = 2.0
@@ -77,6 +78,18 @@ class MissingHeat:
             "that the probe is still inside. The oven may be much hotter than it reads.",
         )
 
+    def hear(self, answer: Answer, second: Second, account: HeatAccount) -> None:
+        """A probe that shows this much of the heater's effect shows as much of the rise."""
+        if not (self.possible and account.response.fitted) or account.gaping(second):
+            return
+        shown_share = t.BELIEVED_SHARE * answer.least_share / account.lightness
+        if shown_share > 1.0 - t.FORGIVEN_SHARE:
+            self._trust()
+            account.unsettle()
+        elif shown_share > 1.0 - self.missing_share:
+            rise = account.rise_celsius(second.celsius) / shown_share
+            self.possible.celsius = min(self.possible.celsius, account.room_celsius + rise)
+
     def condemn(self) -> None:
         """After a fault that may be the probe's, only evidence can end the doubt."""
         if self.alert and not self.doubting:
@@ -99,12 +112,14 @@ class MissingHeat:
             1.0 if falling else math.ceil(100.0 * share) / 100.0,
             round(self.sudden_share, 2),
             self._fan_was_on,
+            round(account.lightness, 2),
         )
 
     def restore(self, doubt: Doubt, celsius: float, account: HeatAccount) -> None:
         """The time away is unknown. The oven has cooled only as far as its reading proves."""
         account.room_celsius = room_celsius = doubt.room_celsius
         account.loss_per_s = self._loss_before_per_s = doubt.loss_per_s
+        account.pace_celsius_per_s = doubt.lightness * account.response.pace_celsius_per_s
         possible_celsius, shown = doubt.possible_celsius, max(celsius - room_celsius, 0.0)
         if (worst_share := max(doubt.missing_share, doubt.fallen_share)) < t.OUT_SHARE:
             possible_celsius = min(possible_celsius, room_celsius + shown / (1.0 - worst_share))

@@ -12,13 +12,18 @@ from ovend.safety.lasting_doubt import LastingDoubt
 from ovend.safety.missing_heat import MissingHeat
 from ovend.safety.no_answer import NoAnswer
 from ovend.safety.one_second_average import Second, follow
-from ovend.safety.progress import Progress, Stall
+from ovend.safety.power_test import PowerTest
+from ovend.safety.progress import Progress, Stall, boil_advice
 from ovend.safety.response import FirstResponse, Response
 from ovend.safety.suspicion import Stillness, Suspicion
 
 _USUAL_ROOM_CELSIUS = 22.0
 _SAME_CELSIUS = 1e-3
 _QUICK_OVEN = Response(1.0, 5.0, 15.0, 5.0)
+_TESTING = (
+    "The heater has not raised the reading as it should. The power is cut twice, for a while, to "
+    "see whether that shows. Check the door, the element and the probe."
+)
 
 
 class Monitors:
@@ -31,14 +36,15 @@ class Monitors:
         self._rough = saved.response is None  # no model has been used yet
         self._stillness = saved.stillness
         self._since_rise_s = 0.0
+        self._test: PowerTest | None = None
+        self._testing: Concern | None = None
         self._first_response = FirstResponse()
         self._progress, self._stall, self._lasting = Progress(), Stall(), LastingDoubt()
         self._room_celsius, self._begun = _USUAL_ROOM_CELSIUS, False
 
     @property
     def concerns(self) -> list[Concern | None]:
-        monitors = (self.extra, self.frozen, self.no_answer, self._lasting, self.missing)
-        return [monitor.concern for monitor in monitors]
+        return [self.extra.concern, self.frozen.concern, self._testing, self.missing.concern]
 
     @property
     def ratio(self) -> float:
@@ -86,6 +92,7 @@ class Monitors:
                 account.learn(second, missing.alert)
         else:
             found.append(self.extra.check(second, self._keep_blind_account(second), -math.inf))
+        found.append(self._test_power(second, account, settings.safety.first_response_s))
         limits = settings.limits
         rationed_s = limits.average_window_s * (limits.max_average_power < limits.max_power)
         found.append(self._stall.check(second, t.UNREACHABLE_S + rationed_s))
@@ -93,6 +100,30 @@ class Monitors:
         if faults:
             missing.condemn()
         return faults
+
+    def _test_power(
+        self, second: Second, account: HeatAccount | None, first_response_s: float
+    ) -> Fault | None:
+        test, fault = self._test, None
+        if not second.wants_heat:
+            self._test = None
+        elif test and (answer := test.add(second)):
+            self._test, fault = None, self.no_answer.hear(answer, test.power, second, account)
+            if account:
+                self._lasting.hear(answer, second, account)
+                self.missing.hear(answer, second, account)
+        elif not test and (self.no_answer.ratio >= 1.0 or self._lasting.test_due):
+            response = account.response if account else Response.slowest(first_response_s)
+            loss_per_s = account.loss_per_s if account else 0.0
+            power = max(self.no_answer.backstop.mean_power, second.power / 2.0)
+            self._test = PowerTest(response, loss_per_s, power, second)
+        self._testing = None
+        if self._test:
+            self._testing = Concern("no_answer", _TESTING + boil_advice(second), self._test.ceiling)
+            self.no_answer.note_test()
+            if account:
+                self._lasting.note_test(account)
+        return fault
 
     def _choose_response(self, second: Second, offered: Response | None) -> None:
         """A new model could blind the guard, so it waits until the probe is seen to be alive.

@@ -55,6 +55,16 @@ class Response:
             model.fitted,
         )
 
+    @classmethod
+    def slowest(cls, first_response_s: float) -> "Response":
+        """All that can be assumed of an oven that has never been seen to answer."""
+        return cls(
+            t.COLD_OWED_CELSIUS / (t.BACKSTOP_SHARE * first_response_s),
+            0.0,
+            first_response_s / 10.0,
+            0.0,
+        )
+
     def sharper_than(self, other: "Response") -> bool:
         return self.rate_celsius_per_s >= other.rate_celsius_per_s and self.lag_s <= other.lag_s
 
@@ -85,10 +95,10 @@ class Response:
 class Element:
     """Turns the power that is commanded into the power that the probe feels."""
 
-    def __init__(self, response: Response, power: float = 0.0) -> None:
-        self.arriving = self._glowing = self._sent = power
+    def __init__(self, response: Response) -> None:
+        self.arriving = self._glowing = self._sent = 0.0
         self._response = response
-        self._transit = Transit(response.delay_s, power)
+        self._transit = Transit(response.delay_s)
 
     @property
     def stored_s(self) -> float:

@@ -15,10 +15,9 @@ class Doubt:
     loss_per_s: float  # as measured before the doubt began
     fallen_share: float  # of the rise, missing at the bottom of the fall; 0 with no real fall
     missing_share: float  # of the rise, missing now; 1 while the fall may not be over
-    sudden_share: (
-        float  # of the rise, lost by the reading as fast as a slip would, and not regained
-    )
+    sudden_share: float  # of the rise, lost as fast as a slip would, and not regained
     fan_on: bool  # when the loss was measured
+    lightness: float = 1.0  # an oven lighter than its model answers more, and could hide a slip
 
 
 @dataclass(frozen=True)

@@ -51,9 +51,8 @@ FALL_SHARE = 0.08  # of the rise, lost by the reading itself, and ...
 DOUBT_SHARE = 0.17  # ... of the rise, missing: under the quarter that must never be forgiven
 CLEARED_SHARE = 0.5  # of the share that the fall lost: a slipped probe's would stay the same
 MOST_CLEARED_SHARE = 0.27  # of the rise: so a door's recovery does not hide a bad slip
-COOLING_LAGS = 4.0  # how long the power is cut to measure the loss
-COOLING_SHARE = 0.85  # of the loss so measured, that is believed: the mains may be high
 MOST_LOSS_GAIN = {False: 2.5, True: 8.0}  # over the model's low guess, by whether a fan runs
+UPSET_SHARE = 0.12  # of the rise: so much more missing is another door or load
 RECOVERY_SHARE = 0.04  # of the rise: less is no progress towards the end of a doubt
 DEEP_SHARE = 0.6  # of the rise: with less missing, a heavy load may be the reason, so ...
 SHALLOW_PATIENCE = 4.0  # ... the wait is this many times as long
@@ -65,14 +64,20 @@ HEADROOM_SHARE = 0.75  # of the way to max_temp: the rest is for the model's err
 
 # No answer
 ASK_CELSIUS = 5.0  # heat for this much has moved a reading, even with the heaviest load
-WITHHELD_CELSIUS = 3.0  # heat for this much is missed when it is cut
 COLD_OWED_CELSIUS = 12.0  # likewise, with the margin to latch on
 GUESSED_PATIENCE = 3.0  # times that heat, for a model that was not fitted, or is being replaced
 LEVELLING_SHARE = 0.25  # of that: a step that took so much heat was made at the holding power
 BACKSTOP_SHARE = 0.6  # of safety.first_response, in seconds of full power
 GENTLE_POWER = 0.2  # a fall that takes more than this, and all the holding power, is a door's
-MOST_ASKS = 3  # a reading that rises only when the power is cut has a relay the wrong way round
 UNREACHABLE_S = 900.0  # flat out with no gain: longer than a damp load's plateau
+
+# The power test. Its shares are of the zigzag that the model expects
+TEST_MOVES = 3.0  # the heat that it gives, in the least change that is not noise
+IGNORED_SHARE = 0.1  # the heaviest load leaves more than twice this
+DRIFT_CELSIUS = 0.05  # RMS: the zigzag that a cold junction's drift can make
+BELIEVED_SHARE = 0.9  # of what shows: a fitted model can be a tenth too sluggish
+FORGIVEN_SHARE = 0.22  # of that, hidden: under the quarter that must never be forgiven
+MOST_UNCLEAR_TESTS = 3  # in a row: a door spoils one, and a relay the wrong way round spoils all
 
 # A frozen reading
 FROZEN_CELSIUS = 3.0  # twelve steps of the converter, so a model four times too keen is no matter
@@ -85,6 +90,8 @@ QUIET_STILL_S = 900.0  # with no power, any warm oven cools by a step of the con
 # Extra heat
 EXTRA_SHARE = 0.004  # of the rise: a hot oven's ripple is larger
 EXTRA_CELSIUS = {True: 0.5, False: 8.0}  # on top of a move, by whether the model is fitted
+OWED_FALL_MOVES = 20.0  # a model's loss may be tenfold out, and hot walls slow the fall
+RETRY_FALL_MOVES = 2.0  # likewise, once opening the contactor has seemed to start a fall
 LIGHTEST_OVEN_GAIN = 2.0  # an oven tuned full may be run empty
 COASTING_LAGS = {True: 0.5, False: 3.0}  # how long heat may outlast the model's, likewise
 ROOM_DRIFT_CELSIUS_PER_S = 0.002  # a room warms more slowly than this

@@ -8,12 +8,15 @@ from ovend.safety.observation import Observation
 from ovend.safety.one_second_average import Second
 from ovend.safety.response import Response
 from ovend.safety.suspicion import Doubt
+from ovend.safety.zigzag import Answer
 
 ROOM, HOT, MAX = 20.0, 120.0, 220.0
 RATE, LOSS = 0.5, 0.002  # °C/s at full power, and for each °C above the room
 HOLD = LOSS * (HOT - ROOM) / RATE  # the power that holds HOT
 LAG = 10.0  # the least that the guard assumes. This oven answers at once
 DT = 2.0  # not 1, so that a rate cannot pass for an amount
+
+FOLLOWED, IGNORED, UNCLEAR = Answer(2.0, 1.0, 0.05), Answer(2.0, 0.0, 0.02), Answer(2.0, 0.5, 1.0)
 
 
 def response(**changes):

@@ -5,13 +5,17 @@ from pytest import approx
 
 from ovend.safety import thresholds as t
 from ovend.safety.extra_heat import ExtraHeat
+from ovend.safety.zigzag import Answer, Zigzag
 from tests.support.guard_seconds import (
     DT,
+    FOLLOWED,
     HOT,
+    IGNORED,
     LAG,
     MAX,
     RATE,
     ROOM,
+    UNCLEAR,
     account,
     assert_tells,
     second,
@@ -26,6 +30,17 @@ MEMORY = t.TRIAL_MEMORY_LAGS * LAG
 
 def least(celsius, fitted=True):
     return MOVE + t.EXTRA_CELSIUS[fitted] + t.EXTRA_SHARE * (celsius - ROOM)
+
+
+@pytest.fixture(autouse=True)
+def answering(monkeypatch):
+    """Sets how the reading seems to follow the contactor: by default, plainly."""
+
+    def set_answer(answer):
+        monkeypatch.setattr(Zigzag, "answer", lambda self: answer)
+
+    set_answer(FOLLOWED)
+    return set_answer
 
 
 class Bench(ExtraHeat):
@@ -106,6 +121,7 @@ def test_at_the_start_the_heater_may_have_been_full_on(fitted):
 def test_an_unsettled_model_excuses_some_of_its_misfit(misfit, allowed):
     settled, unsettled = Bench(), Bench()
     unsettled.books.add(second(power=unsettled.books.holding_power))
+    unsettled.books.element.arriving = 0.0
     for bench in (settled, unsettled):
         bench.books.misfit_per_s = misfit
         bench.move(1.0)
@@ -215,22 +231,6 @@ def test_a_rise_that_ends_long_after_the_opening_was_not_ended_by_it(share, coun
     assert bench.move(-MOVE).wait(DT).openings_to_latch() == t.TRIALS
 
 
-@pytest.mark.parametrize(("rising_s", "held_s"), [(4.0, 4.0 + LAG / 2), (30.0, PATIENCE)])
-def test_after_the_second_stop_the_power_is_held_off_to_see_the_rise_return(rising_s, held_s):
-    bench = Bench().stopped(1).opened().move(MOVE, dt_s=rising_s).move(-4 * MOVE)
-    assert bench.state == "held" and not bench.rising
-    assert_tells(bench.concern, "extra_heat", "contactor is tried")
-    assert bench.until("free") == held_s
-
-
-@pytest.mark.parametrize(("rise", "state"), [(0.45, "free"), (0.55, "held")])
-def test_the_hold_lasts_while_the_reading_is_turning_up(rise, state):
-    bench = Bench().stopped(2).move(rise * MOVE).wait(3 * LAG)
-    assert bench.state == state
-    assert bench.wait(MEMORY / 2 - 3 * LAG - DT - 1).state == state
-    assert bench.wait(2).state == "free"
-
-
 def test_the_first_closing_holds_no_power_back():
     assert Bench().stopped(1).move(0.8 * MOVE).state == "free"
 
@@ -242,19 +242,6 @@ def test_it_opens_again_on_a_move_above_the_trough_that_passes_where_it_closed()
     bench = Bench().stopped(1)
     assert bench.move(-5 * MOVE).move(4.9 * MOVE).state == "free"
     assert bench.move(0.2 * MOVE).state == "open"
-
-
-@pytest.mark.parametrize(("share", "latches"), [(0.9, True), (1.1, False)])
-def test_a_rise_after_real_power_confirms_nothing(share, latches):
-    bench = Bench().stopped(t.TRIALS - 1).wait(DT, power=share * t.IDLE_POWER)
-    assert bench.openings_to_latch() == (1 if latches else 2)
-
-
-@pytest.mark.parametrize(("share", "cleared"), [(0.95, False), (1.05, True)])
-def test_long_cooling_with_the_contactor_closed_clears_the_switch(share, cleared):
-    bench = Bench().stopped(t.TRIALS - 1)
-    bench.move(-0.01, dt_s=share * t.COASTING_PATIENCE * LAG).wait(5.0)
-    assert bench.openings_to_latch() == (t.TRIALS if cleared else 1)
 
 
 @pytest.mark.parametrize(("share", "forgotten"), [(0.995, False), (1.005, True)])
@@ -312,7 +299,86 @@ def test_an_oven_that_starts_far_above_its_target_is_no_runaway():
     assert (bench.state, bench.ratio) == ("free", 0.0)
 
 
-def test_a_last_rise_that_coasts_far_more_than_the_others_is_not_the_switchs():
-    bench = Bench().stopped(t.TRIALS - 1).move(10 * MOVE)
-    assert bench.state == "open"
-    assert bench.move(10 * MOVE).move(-3 * MOVE).fault is None
+def test_high_mains_excuse_a_share_of_the_heat_that_arrives():
+    bench = Bench()
+    bench.books.element.arriving = 0.8
+    bench.move(t.MAINS_SHARE * 0.8 * RATE * DT + DRIFT + 1.0)
+    assert bench.ratio == approx(1.0 / least(bench.celsius))
+
+
+@pytest.mark.parametrize("answer", [UNCLEAR, Answer(2.0, 0.5, 0.3)])
+def test_a_reading_that_follows_the_contactor_only_roughly_is_tried_twice_as_often(
+    answering, answer
+):
+    answering(answer)
+    assert Bench().openings_to_latch() == 2 * t.TRIALS
+
+
+def test_a_reading_that_ignores_the_contactor_clears_the_switch_and_doubles_the_tolerance(
+    answering,
+):
+    answering(IGNORED)
+    bench = Bench().stopped(t.TRIALS)
+    assert (bench.fault, bench.state) == (None, "free")
+    bench.move(1.0 + DRIFT, target_celsius=HOT)
+    assert bench.ratio == approx(0.5 / least(bench.celsius), rel=0.01)
+    bench.wait(1e7).move(-5.0).move(1.0 + DRIFT, target_celsius=0.0)
+    assert bench.ratio == approx(1.0 / least(bench.celsius), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("fitted", "rising_s", "held_s"),
+    [(True, 4.0, PATIENCE), (True, 30.0, 30.0), (False, 4.0, 2 * PATIENCE)],
+)
+def test_after_the_second_stop_the_power_is_held_off_to_see_the_rise_return(
+    fitted, rising_s, held_s
+):
+    bench = Bench(fitted=fitted).move(20.0).move(-20.0).opened()
+    bench.move(MOVE, dt_s=rising_s).move(-4 * MOVE)
+    assert bench.state == "held" and not bench.rising
+    assert_tells(bench.concern, "extra_heat", "contactor is tried")
+    assert bench.until("free") == held_s
+
+
+@pytest.mark.parametrize(
+    ("answer", "rise", "state", "openings"),
+    [(FOLLOWED, 0.6, "open", 1), (FOLLOWED, 0.4, "free", 1), (UNCLEAR, 0.6, "free", t.TRIALS)],
+)
+def test_the_hold_ends_in_an_opening_only_if_the_reading_followed_and_has_turned_up(
+    answering, answer, rise, state, openings
+):
+    bench = Bench().stopped(2)
+    answering(answer)
+    assert bench.move(rise * MOVE).wait(PATIENCE).state == state
+    answering(FOLLOWED)
+    if answer is UNCLEAR:
+        bench.wait(1e7)  # for the tolerance that an acquittal doubles
+    assert bench.openings_to_latch() == openings
+
+
+@pytest.mark.parametrize(("share", "openings"), [(0.9, 1), (1.1, 2)])
+def test_a_rise_after_real_power_confirms_nothing(share, openings):
+    bench = Bench().stopped(t.TRIALS - 1).wait(DT, power=share * t.IDLE_POWER)
+    assert bench.openings_to_latch() == openings
+
+
+def owing_a_fall(bench, moves, **fields):
+    """Above its target with no power, for as long as the model expects this fall to take."""
+    bench.books.expected_celsius = -moves * MOVE
+    return bench.wait(DT, **{"wants_heat": False} | fields)
+
+
+@pytest.mark.parametrize(("stops", "moves"), [(0, t.OWED_FALL_MOVES), (1, t.RETRY_FALL_MOVES)])
+def test_an_oven_that_does_not_cool_with_no_power_has_its_contactor_tried(stops, moves):
+    bench = Bench().stopped(stops).wait(t.SUDDEN_LAGS * LAG + 1)
+    assert owing_a_fall(bench, 0.6 * moves).state == "free"
+    assert owing_a_fall(bench, 0.6 * moves).state == "open"
+
+
+def test_it_is_not_while_it_falls_wants_heat_is_off_or_is_barely_warm():
+    nearly = 0.9 * t.OWED_FALL_MOVES
+    falling = owing_a_fall(Bench(), nearly).move(-1.1 * MOVE, wants_heat=False)
+    assert owing_a_fall(falling, nearly).state == "free"
+    assert owing_a_fall(Bench(), 100, wants_heat=True).ratio == 0.0
+    assert owing_a_fall(Bench(), 100, running=False).ratio == 0.0
+    assert owing_a_fall(Bench().move(ROOM + t.LEAST_RISE_CELSIUS - 1 - HOT), 100).ratio == 0.0

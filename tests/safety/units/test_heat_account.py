@@ -289,3 +289,12 @@ def test_a_new_model_on_alert_does_not_move_the_holding_power(scale):
     books.use(response(rate_celsius_per_s=scale * RATE, loss_per_s=scale * LOSS))
     before = books.holding_power
     assert run(books, 2 * LAG, alert=True).holding_power == approx(before, rel=0.002)
+
+
+@pytest.mark.parametrize("fan_on", [False, True])
+@pytest.mark.parametrize("share", [0.9, 1.1])
+def test_an_oven_that_cools_many_times_too_fast_has_its_door_open(fan_on, share):
+    books = account()
+    power = share * t.MOST_LOSS_GAIN[fan_on] * HOLD
+    books.add(second(power=power, dt_s=1e4))
+    assert books.gaping(second(fan_on=fan_on)) == (share > 1)

@@ -6,59 +6,69 @@ from pytest import approx
 from ovend.safety import thresholds as t
 from ovend.safety.fault import Concern
 from ovend.safety.lasting_doubt import LastingDoubt
+from ovend.safety.zigzag import Answer
 from tests.support.guard_seconds import (
     DT,
+    FOLLOWED,
     HOT,
     LAG,
     RATE,
     ROOM,
+    UNCLEAR,
     account,
     assert_tells,
     second,
     seconds_until,
 )
 
-GRACE, CELSIUS = 30.0, ROOM + 30.0
+GRACE, CELSIUS = 120.0, ROOM + 30.0
 PATIENCE = GRACE + (CELSIUS - ROOM) / RATE
-COOLING = t.COOLING_LAGS * LAG
+DIP_S = 2 * t.SUDDEN_LAGS * LAG
 DEEP = t.DEEP_SHARE + 0.02
+HIDDEN = Answer(2.0, 0.4, 0.05)
 
 
 class Bench:
-    """An oven that a doubt holds back, with `share` of its rise missing."""
+    """An oven that a doubt holds back, with `share` of its rise missing. Tests take no time."""
 
-    def __init__(self, share=DEEP, celsius=CELSIUS, **changes):
-        self.lasting, self.books, self.celsius = LastingDoubt(), account(celsius), celsius
-        self.falling = False
+    def __init__(self, share=DEEP, celsius=CELSIUS, answer=HIDDEN, fitted=True, **changes):
+        self.lasting, self.books = LastingDoubt(), account(celsius, fitted=fitted)
+        self.celsius, self.answer, self.tests = celsius, answer, 0
         held = {"alert": True, "sudden_share": 1.0, "ceiling": 0.5, "concern": Concern("", "")}
-        self.missing = SimpleNamespace(missing_share=share, steep=self._steep, **held | changes)
-
-    def _steep(self, books):
-        return self.falling and books is self.books
+        self.missing = SimpleNamespace(missing_share=share, **held | changes)
 
     def step(self, dt_s=DT, **fields):
         each = second(self.celsius, dt_s=dt_s, **fields)
-        return self.lasting.check(each, self.books, self.missing, GRACE)
+        fault = self.lasting.check(each, self.books, self.missing, GRACE)
+        if self.lasting.test_due:
+            self.tests += 1
+            self.lasting.note_test(self.books)
+            self.lasting.hear(self.answer, each, self.books)
+        return fault
 
-    def until_fault(self):
-        return seconds_until(self.step, (t.SHALLOW_PATIENCE + 1) * PATIENCE)
+    def until_fault(self, **fields):
+        return seconds_until(lambda: self.step(**fields), 2 * t.SHALLOW_PATIENCE * PATIENCE)
 
-    def until_testing(self, testing=True):
-        return seconds_until(lambda: self.step() or bool(self.lasting.concern) == testing, 200)[0]
+    def until_test(self):
+        before = self.tests
+        return seconds_until(lambda: self.step() or self.tests > before, 2 * PATIENCE)[0]
+
+    def wait(self, seconds):
+        assert seconds_until(self.step, seconds) == (None, None)
 
 
 def test_a_deep_doubt_latches_after_the_grace_and_the_time_to_warm_a_load():
     bench = Bench()
-    for _ in range(2):
+    for tests in (1, 2):
         took_s, fault = bench.until_fault()
-        assert took_s == approx(PATIENCE + COOLING, abs=DT)
-        phrases = ("safety.door_grace", "Check the door", "hotter than it reads", "2 min")
+        assert (took_s, bench.tests) == (approx(PATIENCE, abs=DT), tests)
+        phrases = ("safety.door_grace", "Check the door", "hotter than it reads", "3 min")
         assert_tells(fault, "unexplained_fall", *phrases)
 
 
 def test_a_shallow_doubt_is_given_longer():
     took_s, _ = Bench(t.DEEP_SHARE - 0.02).until_fault()
-    assert took_s == approx(t.SHALLOW_PATIENCE * PATIENCE + COOLING, abs=DT)
+    assert took_s == approx(t.SHALLOW_PATIENCE * PATIENCE, abs=DT)
 
 
 @pytest.mark.parametrize(
@@ -69,63 +79,84 @@ def test_only_a_large_sudden_fall_or_a_probe_that_shows_nothing_latches(sudden, 
     assert Bench(least, sudden_share=sudden).until_fault()[1]
 
 
+@pytest.mark.parametrize(
+    ("answer", "gaping", "fitted", "name"),
+    [
+        (FOLLOWED, False, True, None),
+        (Answer(2.0, 0.65, 0.1), False, True, None),
+        (Answer(2.0, 0.55, 0.1), False, True, "unexplained_fall"),
+        (Answer(2.0, 0.0, 0.3), False, True, "no_heat"),
+        (FOLLOWED, True, True, "unexplained_fall"),
+        (UNCLEAR, True, True, None),
+        (UNCLEAR, False, False, "unexplained_fall"),
+    ],
+)
+def test_the_power_test_must_show_a_hidden_heater_or_an_open_door(answer, gaping, fitted, name):
+    bench = Bench(answer=answer, fitted=fitted)
+    bench.books.gaping = lambda second: gaping
+    fault = bench.until_fault()[1]
+    assert (fault and fault.name) == name
+
+
 def test_a_doubt_near_boiling_suggests_may_boil():
-    assert "safety.may_boil" in Bench(celsius=99.0).step(10_000).message
+    assert "safety.may_boil" in Bench(celsius=99.0).until_fault()[1].message
 
 
 @pytest.mark.parametrize("changes", [{"ceiling": 1.0}, {"concern": None}])
-def test_a_doubt_that_holds_nothing_back_may_last(changes):
-    assert Bench(**changes).step(10_000) is None
+def test_a_doubt_that_holds_nothing_back_may_last_untested(changes):
+    bench = Bench(**changes)
+    assert (bench.until_fault(), bench.tests) == ((None, None), 0)
 
 
 def test_a_doubt_may_last_while_the_oven_is_on_target():
-    assert Bench(celsius=HOT).step(10_000, target_celsius=HOT) is None
+    assert Bench(celsius=HOT).until_fault(target_celsius=HOT) == (None, None)
 
 
-def test_the_power_is_cut_once_in_each_wait_to_measure_the_loss():
-    bench = Bench()
-    for _ in range(2):
-        assert bench.until_testing() == approx(PATIENCE / 3, abs=DT)
-        assert_tells(bench.lasting.concern, "heat_missing", "power is cut", "Is the door shut")
-        assert bench.lasting.concern.ceiling == 0.0
-        assert bench.until_testing(False) == approx(COOLING, abs=DT)
-        bench.step()
-        assert bench.lasting.concern is None
-        bench.until_fault()
-
-
-def test_the_cut_ends_with_the_doubt():
-    bench = Bench()
-    bench.until_testing()
-    bench.missing.alert = False
-    bench.step()
-    assert bench.lasting.concern is None
+def test_the_power_is_tested_once_in_each_wait():
+    bench = Bench(answer=FOLLOWED)
+    assert bench.until_test() == approx(PATIENCE / 3, abs=DT)
+    assert bench.until_test() == approx(PATIENCE, abs=DT)
 
 
 @pytest.mark.parametrize(("gain", "restarts"), [(0.9, False), (1.1, True)])
 def test_a_recovery_restarts_the_wait(gain, restarts):
     bench = Bench(0.8)
-    bench.step(20)
+    bench.wait(20)
     bench.missing.missing_share -= gain * t.RECOVERY_SHARE
-    assert bench.until_fault()[0] == approx(PATIENCE + COOLING - 20 * (not restarts), abs=DT)
+    assert bench.until_fault()[0] == approx(PATIENCE - 20 * (not restarts), abs=DT)
 
 
-@pytest.mark.parametrize("reason", ["falling", "trusted"])
-def test_a_new_fall_or_a_moment_of_trust_restarts_the_wait_and_allows_a_new_cut(reason):
+def test_a_recovery_voids_what_the_test_showed_and_asks_for_no_other():
+    bench = Bench(0.8)
+    bench.until_test()
+    bench.missing.missing_share = 0.7
+    bench.wait(PATIENCE + 10)
+    assert bench.tests == 1 and bench.until_fault()[1]
+
+
+@pytest.mark.parametrize(("upset", "alert"), [(1.2 * t.UPSET_SHARE, True), (0.0, False)])
+def test_a_new_fall_or_a_moment_of_trust_restarts_the_wait_and_allows_a_new_test(upset, alert):
     bench = Bench()
-    bench.until_testing()
-    bench.until_testing(False)
-    bench.falling, bench.missing.alert = reason == "falling", reason != "trusted"
+    bench.until_test()
+    bench.wait(DIP_S + 10)
+    bench.missing.missing_share, bench.missing.alert = DEEP + upset, alert
     bench.step(0.01)
-    bench.falling, bench.missing.alert = False, True
-    assert bench.until_testing() == approx(PATIENCE / 3, abs=DT)
+    bench.missing.alert = True
+    assert bench.until_test() == approx(PATIENCE / 3, abs=DT)
 
 
-@pytest.mark.parametrize("dip", [0.2, -0.2])
-def test_what_the_cut_itself_does_to_the_reading_is_no_recovery(dip):
+def test_a_fall_that_only_creeps_on_is_no_new_one():
+    bench = Bench()
+    for _ in range(8):
+        bench.wait(20)
+        bench.missing.missing_share += t.UPSET_SHARE / 4
+    assert bench.until_fault()[0] == approx(PATIENCE - 160, abs=DT)
+
+
+def test_the_dip_of_the_test_itself_is_neither_a_fall_nor_a_recovery():
     bench = Bench(0.7)
-    waited_s = bench.until_testing()
-    bench.missing.missing_share += dip
-    bench.step()
-    bench.missing.missing_share -= dip
-    assert waited_s + DT + bench.until_fault()[0] == approx(PATIENCE + COOLING, abs=DT)
+    waited_s = bench.until_test()
+    bench.missing.missing_share = 0.9
+    bench.wait(DIP_S - 10)
+    bench.missing.missing_share = 0.7
+    assert waited_s + DIP_S - 10 + bench.until_fault()[0] == approx(PATIENCE, abs=DT)

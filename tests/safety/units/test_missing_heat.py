@@ -5,6 +5,7 @@ from pytest import approx
 
 from ovend.safety import thresholds as t
 from ovend.safety.missing_heat import MissingHeat
+from ovend.safety.zigzag import Answer
 from tests.support.guard_seconds import (
     DT,
     HOLD,
@@ -526,3 +527,42 @@ def test_while_an_idle_oven_cools_only_its_reading_counts_and_not_the_model():
     for bench in benches:
         bench.move(-0.4, wants_heat=False)
     assert benches[0].possible.celsius == approx(benches[1].possible.celsius)
+
+
+def after_a_test(believed, lightness=1.0, gaping=False, **changes):
+    """Half of the rise is missing, and a power test lets `believed` of the heat be believed."""
+    bench = Bench(**changes)
+    bench.move(-RISE / 2)
+    bench.books.pace_celsius_per_s *= lightness
+    bench.books.gaping = lambda second: gaping
+    answer = Answer(2.0, believed / t.BELIEVED_SHARE + 0.1, 0.1)
+    bench.hear(answer, second(bench.celsius), bench.books)
+    return bench
+
+
+def test_a_power_test_that_shows_nearly_all_the_heat_ends_the_doubt():
+    bench = after_a_test(1.02 - t.FORGIVEN_SHARE)
+    assert not bench.doubting and not bench.books.settled
+    assert after_a_test(0.98 - t.FORGIVEN_SHARE).doubting
+
+
+@pytest.mark.parametrize(
+    ("changes", "possible"),
+    [
+        ({"believed": 0.625}, ROOM + 80),
+        ({"believed": 1.25, "lightness": 2.0}, ROOM + 80),
+        ({"believed": 0.625, "lightness": 0.5}, ROOM + 80),
+        ({"believed": 0.4}, HOT),
+        ({"believed": 1.0, "gaping": True}, HOT),
+        ({"believed": 1.0, "fitted": False}, HOT),
+    ],
+)
+def test_a_lesser_answer_only_bounds_how_hot_the_oven_may_be(changes, possible):
+    bench = after_a_test(**changes)
+    assert bench.doubting and bench.possible.celsius == approx(possible, abs=0.5)
+
+
+def test_a_restart_does_not_forget_that_the_oven_is_lighter_than_its_model():
+    bench, after = after_a_test(0.1, lightness=2.0), Bench()
+    after.restore(bench.to_save(bench.celsius, bench.books), bench.celsius, after.books)
+    assert after.books.lightness == approx(2.0)

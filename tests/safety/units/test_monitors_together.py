@@ -11,6 +11,8 @@ from tests.support.guard_seconds import (
     LOSS,
     RATE,
     ROOM,
+    TinyOven,
+    assert_tells,
     doubt,
     memory_of,
     response,
@@ -105,8 +107,35 @@ def test_each_monitor_can_latch():
     assert Bench(ROOM).move(power=1.0, dt_s=40.0).faults == ["no_heat"]
     frozen = Bench().hold().move(power=0.0, dt_s=1.01 * t.QUIET_STILL_S, unchanged=True)
     assert "probe_frozen" in frozen.faults
-    slipped = Bench().hold().move(-70.0).hold(20).move(dt_s=1000.0, max_celsius=HOT)
-    assert "unexplained_fall" in slipped.faults
+    assert until_fault(TinyOven(shown=0.3)) == ["unexplained_fall"]
+
+
+def until_fault(oven, longest_s=2000):
+    """A law that wants HOT, on an oven that held it a moment ago."""
+    bench = Bench().hold()
+
+    def step():
+        ceilings = [concern.ceiling for concern in bench.concerns if concern]
+        power = min([1.0 if bench.celsius < HOT else HOLD, *ceilings])
+        rise = oven.step(power).celsius - bench.celsius
+        return bench.move(rise, power, target_celsius=HOT, max_celsius=HOT + 20).faults
+
+    return seconds_until(step, longest_s)[1]
+
+
+def test_a_power_test_tells_a_dead_heater_from_a_greater_loss():
+    dead = TinyOven()
+    dead.rate = 0.0
+    assert until_fault(dead) == ["no_heat"]
+    assert until_fault(TinyOven(loss=2 * LOSS)) is None
+
+
+def test_the_user_is_told_of_a_power_test_which_ends_when_no_heat_is_wanted():
+    bench = Bench(99.0).hold()
+    seconds_until(lambda: "no_answer" in bench.move(power=1.0).told, 100)
+    testing = next(concern for concern in bench.concerns if concern)
+    assert_tells(testing, "no_answer", "power is cut twice", "safety.may_boil")
+    assert testing.ceiling == 0.0 and "no_answer" not in bench.move(**OFF).told
 
 
 @pytest.mark.parametrize(("share", "latches"), [(0.9, True), (1.1, False)])

@@ -5,11 +5,14 @@ from ovend.safety import thresholds as t
 from ovend.safety.no_answer import NoAnswer
 from tests.support.guard_seconds import (
     DT,
+    FOLLOWED,
     HOLD,
     HOT,
+    IGNORED,
     LAG,
     RATE,
     ROOM,
+    UNCLEAR,
     account,
     assert_tells,
     second,
@@ -19,49 +22,56 @@ from tests.support.guard_seconds import (
 
 MOVE = t.MOVED_CELSIUS
 MOST_S = t.BACKSTOP_SHARE * 200
-SAFETY = {
-    grace: settings(safety={"first_response": "200 s", "door_grace": f"{grace} s"}).safety
-    for grace in (10, 600)
-}
+SAFETY = settings(safety={"first_response": "200 s"}).safety
 WARM_OWED = (1 - HOLD) * RATE - account().tolerance_per_s  # each second, at full power
 COLD_OWED = RATE - account(ROOM).tolerance_per_s
 
 
 class Bench(NoAnswer):
-    """Full power, unless it is cut, for a reading that goes wherever it is sent."""
+    """Full power, for a reading that goes wherever it is sent."""
 
-    def __init__(self, celsius=HOT, model=True, grace=10, unanswered_s=0.0, **changes):
+    def __init__(self, celsius=HOT, model=True, unanswered_s=0.0, **changes):
         super().__init__(unanswered_s)
         self.books = account(celsius, **changes) if model else None
-        self.celsius, self.safety, self.fault = celsius, SAFETY[grace], None
+        self.celsius, self.fault = celsius, None
+
+    @property
+    def asks(self):
+        return self.ratio >= 1.0
 
     def move(self, rise=0.0, dt_s=DT, power=1.0, **fields):
         self.celsius += rise
-        power = min(power, self.concern.ceiling) if self.concern else power
         if books := self.books:
             rate = books.response.rate_celsius_per_s
             books.expected_celsius = (power - books.holding_power) * rate * dt_s
         each = second(self.celsius, rise, power, dt_s, **fields)
-        self.fault = self.check(each, self.celsius < ROOM + t.COLD_CELSIUS, books, self.safety)
+        self.fault = self.check(each, self.celsius < ROOM + t.COLD_CELSIUS, self.books, SAFETY)
         return self
 
-    def until_change(self, slope=0.0, longest_s=600, dt_s=DT, **fields):
-        """Return the time until a fault, or until the power is cut or comes back."""
-        was = self.concern
+    def until_change(self, longest_s=600, dt_s=DT, **fields):
+        """Return the time until a fault, or until a power test is due."""
 
         def step():
-            return self.move(slope * dt_s, dt_s, **fields).fault or self.concern != was
+            return self.move(0.0, dt_s, **fields).fault or self.asks
 
         return seconds_until(step, longest_s, dt_s)[0]
 
-    def answer(self):
-        """Fall clearly, once the cut has had time to show."""
-        return self.move(dt_s=0.6 * LAG).move(-5.0)
-
     def asked(self, **fields):
         self.until_change(**fields)
-        assert self.concern and not self.fault
+        assert self.asks and not self.fault
         return self
+
+    def told(self, answer):
+        self.note_test()
+        self.fault = self.hear(answer, 1.0, second(self.celsius), self.books)
+        return self
+
+    def unclear_tests_to_latch(self, between=lambda: None):
+        for count in range(1, 3 * t.MOST_UNCLEAR_TESTS):
+            if self.told(UNCLEAR).fault:
+                return count
+            between()
+        return None
 
 
 def just_after(seconds):
@@ -70,13 +80,13 @@ def just_after(seconds):
 
 def test_it_starts_with_nothing_to_tell():
     monitor = NoAnswer()
-    assert (monitor.concern, monitor.ratio) == (None, 0.0)
-    monitor.check(second(power=1.0), False, None, SAFETY[10])
+    assert monitor.ratio == 0.0
+    monitor.check(second(power=1.0), False, None, SAFETY)
     assert monitor.ratio == approx(DT / MOST_S)
 
 
 def test_with_no_model_a_cold_oven_latches_at_the_backstop_each_time():
-    bench = Bench(ROOM, model=False, grace=600)
+    bench = Bench(ROOM, model=False)
     for _ in range(2):
         assert bench.until_change(power=0.5, unchanged=True) == approx(2 * MOST_S)
         assert_tells(bench.fault, "no_heat", "4 min of", "fuse", "raise safety.first_response")
@@ -87,7 +97,7 @@ def test_heat_from_before_a_restart_counts():
 
 
 def test_a_fitted_model_latches_a_cold_oven_sooner():
-    bench = Bench(ROOM, grace=600)
+    bench = Bench(ROOM)
     assert bench.until_change() == just_after(t.COLD_OWED_CELSIUS / COLD_OWED)
     assert_tells(bench.fault, "no_heat", "wrong way round", "PLANT, then TUNE")
 
@@ -97,7 +107,7 @@ def test_a_guess_or_a_model_that_is_being_replaced_waits_longer_and_only_asks(fi
     bench = Bench(ROOM, fitted=fitted)
     took_s = bench.until_change(tuning=tuning)
     assert took_s == just_after(t.GUESSED_PATIENCE * t.COLD_OWED_CELSIUS / COLD_OWED)
-    assert bench.concern and not bench.fault
+    assert bench.asks and not bench.fault
 
 
 @pytest.mark.parametrize("fitted", [True, False])
@@ -118,10 +128,9 @@ def test_a_cold_reading_that_falls_under_heat_is_a_reversed_probe(fall, name):
 
 def test_a_fall_before_the_heat_or_from_a_warm_start_is_no_reversed_probe():
     before = Bench(ROOM).move(power=0.0, wants_heat=False).move(-5.0, power=0.0, wants_heat=False)
-    warm = Bench(t.WARMEST_ROOM_CELSIUS + 1).move().move(-10.0)
-    for bench in (before, warm):
-        bench.until_change()
-        assert bench.fault.name == "no_heat"
+    before.until_change()
+    warm = Bench(t.WARMEST_ROOM_CELSIUS + 1).move().move(-10.0).asked().told(IGNORED)
+    assert before.fault.name == warm.fault.name == "no_heat"
 
 
 def test_a_pause_does_not_hide_a_reversed_probe():
@@ -138,115 +147,31 @@ def test_a_reading_that_never_changed_at_all_is_frozen():
     assert bench.fault.name == "no_heat"
 
 
-def test_a_still_reading_near_boiling_is_told_of_may_boil():
-    bench = Bench(99.0).asked(unchanged=True)
-    assert "safety.may_boil" in bench.concern.message
-    bench.until_change(unchanged=True)
-    assert_tells(bench.fault, "no_heat", "safety.may_boil")
-
-
-def test_a_warm_oven_is_asked_by_a_cut_and_latches_if_that_does_not_show():
-    bench = Bench()
-    for _ in range(2):
-        assert bench.until_change() == just_after(t.ASK_CELSIUS / WARM_OWED)
-        assert_tells(bench.concern, "no_answer", "power is cut", "Check the element")
-        assert bench.concern.ceiling == 0.0
-        assert bench.until_change() == just_after(t.TRIAL_LAGS * LAG)
-        assert bench.fault.name == "no_heat" and bench.concern is None
-
-
 def test_a_warm_oven_is_not_asked_before_the_heat_can_have_shown():
     assert Bench(delay_s=41.0).until_change() == just_after(t.TRIAL_LAGS * 41)
 
 
-@pytest.mark.parametrize(
-    ("fitted", "tuning", "patience"),
-    [(True, False, 1), (False, False, t.GUESSED_PATIENCE), (True, True, t.GUESSED_PATIENCE)],
-)
-def test_the_cut_lasts_until_enough_heat_has_been_withheld(fitted, tuning, patience):
-    bench = Bench(fitted=fitted).move(dt_s=1e6, power=0.0, wants_heat=False)
-    bench.books.loss_per_s = 0.0
-    bench.move(dt_s=1e5, power=0.2, tuning=tuning)
-    cut_s = patience * t.WITHHELD_CELSIUS / (0.2 * RATE)
-    assert bench.until_change(tuning=tuning) == just_after(cut_s)
-
-
-def test_with_no_model_the_cut_withholds_as_much_as_went_unanswered():
-    bench = Bench(model=False).move(dt_s=1e5, power=0.5)
-    assert bench.until_change() == just_after(2 * MOST_S)
-    assert bench.fault.name == "no_heat"
-
-
-def test_a_cut_after_a_short_burst_is_taken_to_withhold_half_of_its_power():
-    bench = Bench(model=False, unanswered_s=MOST_S).move(power=0.7)
-    assert bench.until_change() == just_after(MOST_S / 0.35)
-
-
-@pytest.mark.parametrize(("fall", "answered"), [(0.9, False), (1.1, True)])
-def test_a_fall_during_the_cut_is_an_answer(fall, answered):
-    bench = Bench(model=False).asked().move(-fall * MOVE, dt_s=100.0)
-    assert (bench.concern is None) == answered and not bench.fault
-
-
-@pytest.mark.parametrize(("pace", "answered"), [(1.8, False), (2.8, True)])
-def test_a_reading_that_was_falling_must_fall_twice_as_fast(pace, answered):
-    bench = Bench(model=False).asked(slope=-0.05)
-    assert (bench.until_change(-0.05 * pace, longest_s=80) is not None) == answered
-
-
-def test_a_reading_that_was_creeping_up_must_still_fall_by_a_move():
-    bench = Bench(model=False).asked(slope=0.005)
-    assert bench.move(-0.8 * MOVE, dt_s=100.0).concern
-
-
 def test_a_power_that_was_answered_only_holds_the_oven_and_is_no_longer_owed_for():
     for model in (True, False):
-        bench = Bench(model=model).move(dt_s=1e5).answer()
+        bench = Bench(model=model).move(dt_s=1e5).told(FOLLOWED)
         assert bench.until_change(longest_s=150) is None and bench.ratio < 0.1
 
 
 def test_that_excuse_fades_and_ends_on_reaching_the_target():
-    bench = Bench().move(dt_s=1e5).answer()
+    bench = Bench().move(dt_s=1e5).told(FOLLOWED)
     assert 150 < bench.until_change(dt_s=10.0, longest_s=t.RELUCTANT_S) < t.RELUCTANT_S / 2
-    bench = Bench().move(dt_s=1e5).answer().move(dt_s=100.0, target_celsius=HOT - 10)
+    bench = Bench().move(dt_s=1e5).told(FOLLOWED).move(dt_s=100.0, target_celsius=HOT - 10)
     assert bench.until_change() == just_after(t.ASK_CELSIUS / WARM_OWED)
 
 
 @pytest.mark.parametrize("fields", [{"rise": 5.0}, {"boiling": True}])
 def test_a_rise_or_a_boil_ends_the_question_and_the_count(fields):
     bench = Bench().asked().move(**fields)
-    assert (bench.concern, bench.ratio) == (None, 0.0)
-
-
-def test_within_half_the_door_grace_the_power_comes_back_and_is_cut_only_once():
-    bench = Bench(grace=600)
-    asked_s = bench.until_change() + bench.until_change()
-    assert not bench.fault and not bench.concern
-    assert asked_s + bench.until_change() == 300 + DT
-    assert bench.fault.name == "no_heat"
-
-
-def test_after_an_unclear_answer_the_heat_is_owed_afresh_before_a_latch():
-    bench = Bench().asked(slope=-0.5)
-    bench.until_change(-0.2)
-    assert not bench.fault and not bench.concern
-    assert bench.until_change() == just_after(t.ASK_CELSIUS / WARM_OWED) and bench.fault
-
-
-def test_after_an_unclear_answer_the_heat_is_given_time_to_show():
-    bench = Bench(delay_s=41.0).asked(slope=-0.5)
-    bench.until_change(-0.2)
-    assert bench.until_change() == just_after(t.TRIAL_LAGS * 41) and bench.fault
-
-
-def test_a_door_that_brings_the_air_down_to_the_room_gets_half_its_grace():
-    bench = Bench(model=False, grace=600).move().move(ROOM - HOT).asked()
-    bench.until_change()
-    assert not bench.fault
+    assert bench.ratio < 0.05
 
 
 def test_an_oven_that_cooled_while_idle_has_no_such_excuse():
-    bench = Bench(model=False, grace=600).move(power=0.0, wants_heat=False)
+    bench = Bench(model=False).move(power=0.0, wants_heat=False)
     bench.move(ROOM - HOT, power=0.0, wants_heat=False)
     assert bench.until_change() == MOST_S and bench.fault
 
@@ -257,7 +182,7 @@ def test_after_a_fall_too_steep_for_a_dead_heater_only_the_backstop_counts(share
     bench.books.slope_per_s = -share * (HOLD + t.GENTLE_POWER) * RATE
     bench.move().books.slope_per_s = 0.0
     due_s = MOST_S if explained else t.ASK_CELSIUS / WARM_OWED
-    assert DT + bench.until_change() == just_after(due_s) and bench.concern
+    assert DT + bench.until_change() == just_after(due_s) and bench.asks
 
 
 @pytest.mark.parametrize(("behind", "asked"), [(0.9, False), (1.2, True)])
@@ -284,55 +209,7 @@ def test_switching_off_neither_clears_what_is_owed_nor_raises_a_question():
     bench = Bench().move(dt_s=16.0).move(dt_s=100.0, power=0.0, running=False, wants_heat=False)
     assert 16.0 + bench.until_change() == just_after(t.ASK_CELSIUS / WARM_OWED)
     bench = Bench(model=False, unanswered_s=2 * MOST_S).move(wants_heat=False)
-    assert bench.ratio > 1 and not bench.concern and not bench.fault
-
-
-def wrong_way_round(bench, **between):
-    """The reading falls under power, and rises during each cut. Return the cuts before a latch."""
-    for cuts in range(2 * t.MOST_ASKS):
-        bench.move().move(-3.0, dt_s=10.0).until_change()
-        if bench.fault:
-            return cuts
-        bench.move(3.0, dt_s=10.0, power=0.0, **between)
-    return None
-
-
-def test_a_reading_that_rises_only_during_the_cuts_is_a_relay_the_wrong_way_round():
-    bench = Bench(grace=600)
-    for _ in range(2):
-        assert wrong_way_round(bench) == t.MOST_ASKS
-        assert_tells(bench.fault, "no_heat", "wrong way round")
-
-
-def test_it_is_not_if_the_oven_reaches_its_target_meanwhile():
-    assert wrong_way_round(Bench(grace=600), target_celsius=HOT) is None
-    assert wrong_way_round(Bench(grace=600), wants_heat=False) == t.MOST_ASKS
-
-
-@pytest.mark.parametrize(("share", "restarts"), [(0.98, False), (1.02, True)])
-def test_a_rise_long_after_the_cut_is_the_powers_and_restarts_that_count(share, restarts):
-    bench = Bench(grace=600).asked().move(2.0, dt_s=10.0)
-    for _ in range(2):
-        bench.move(2.0, dt_s=share * t.COASTING_PATIENCE * LAG / 2)
-    assert wrong_way_round(bench) == t.MOST_ASKS - (not restarts)
-
-
-def test_an_answer_restarts_that_count():
-    bench = Bench(grace=600).asked().answer()
-    assert not bench.concern
-    bench.move(dt_s=1e5, power=0.0, wants_heat=False)
-    assert wrong_way_round(bench) == t.MOST_ASKS
-
-
-def test_reaching_the_target_restarts_that_count():
-    bench = Bench(grace=600).asked().move(5.0, target_celsius=HOT + 5)
-    assert wrong_way_round(bench) == t.MOST_ASKS
-
-
-def test_a_warm_reading_that_never_changed_even_in_the_cut_is_frozen():
-    bench = Bench().asked(unchanged=True)
-    bench.until_change(unchanged=True)
-    assert bench.fault.name == "probe_frozen"
+    assert bench.ratio > 1 and not bench.fault
 
 
 def test_a_noisy_probe_must_fall_further_to_be_called_reversed():
@@ -341,9 +218,48 @@ def test_a_noisy_probe_must_fall_further_to_be_called_reversed():
     assert bench.fault.name == "no_heat"
 
 
-def test_a_fall_too_soon_to_be_the_cuts_doing_is_no_answer():
+@pytest.mark.parametrize("model", [True, False])
+def test_a_warm_oven_latches_only_when_it_ignores_a_power_test(model):
+    bench = Bench(model=model)
+    for _ in range(2):
+        due_s = t.ASK_CELSIUS / WARM_OWED if model else MOST_S
+        assert bench.until_change() == just_after(due_s)
+        assert bench.move(dt_s=1e4).fault is None
+        assert_tells(bench.told(IGNORED).fault, "no_heat", "Check the fuse")
+        bench.move(dt_s=1e5, power=0.0, wants_heat=False)
+
+
+def test_a_door_that_brings_the_air_down_to_the_room_is_only_asked():
+    assert Bench(model=False).move().move(ROOM - HOT).asked().move(dt_s=1e4).fault is None
+
+
+def test_a_warm_reading_that_never_changed_even_in_the_test_is_frozen_unless_it_may_be_boiling():
+    assert Bench().asked(unchanged=True).told(IGNORED).fault.name == "probe_frozen"
+    assert_tells(Bench(99.0).asked(unchanged=True).told(IGNORED).fault, "no_heat", "may_boil")
+
+
+def test_after_an_unclear_answer_the_heat_is_owed_afresh():
+    bench = Bench().asked().told(UNCLEAR)
+    assert not bench.fault and not bench.asks
+    assert bench.until_change() == just_after(t.ASK_CELSIUS / WARM_OWED)
+
+
+def test_unclear_answers_in_a_row_are_a_relay_the_wrong_way_round():
+    bench = Bench()
+    for _ in range(2):
+        assert bench.asked().unclear_tests_to_latch() == t.MOST_UNCLEAR_TESTS
+        assert_tells(bench.fault, "no_heat", "wrong way round")
+
+
+def test_an_answer_or_reaching_the_target_restarts_that_count():
     bench = Bench().asked()
-    bench.until_change(slope=-0.5)
-    assert bench.fault is None and not bench.concern
-    bench.until_change(slope=-0.5)
-    assert bench.fault.name == "no_heat"
+    assert bench.unclear_tests_to_latch(lambda: bench.told(FOLLOWED)) is None
+    on_target = {"dt_s": 1e3, "target_celsius": HOT}
+    assert bench.unclear_tests_to_latch(lambda: bench.move(**on_target)) is None
+    assert bench.unclear_tests_to_latch(lambda: bench.move(wants_heat=False))
+
+
+@pytest.mark.parametrize(("share", "restarts"), [(0.9, False), (1.1, True)])
+def test_a_rise_restarts_it_only_if_too_late_to_be_the_doing_of_the_cut(share, restarts):
+    bench, dt_s = Bench().asked(), share * t.COASTING_PATIENCE * LAG
+    assert (bench.unclear_tests_to_latch(lambda: bench.move(3.0, dt_s)) is None) == restarts

@@ -74,10 +74,6 @@ def test_all_the_power_arrives_late_by_the_sum_of_the_lags():
     assert sum(1.0 - each for each in arrived) * DT == approx(13.0)
 
 
-def test_an_element_that_starts_hot_stays_so():
-    assert Element(Response(1.0, 4.0, 6.0, 3.0), 0.5).pass_on(0.5, DT) == approx(0.5)
-
-
 def test_an_element_takes_on_new_lags():
     element = Element(Response(1.0, 40.0, 60.0, 30.0))
     element.use(response())
@@ -154,7 +150,9 @@ def test_coasting_ends_after_enough_power_or_twice_as_long_with_none():
 
 
 def test_the_heat_on_its_way_is_the_power_times_the_lags():
-    element = Element(Response(1.0, 4.0, 6.0, 3.0), 0.5)
+    element = Element(Response(1.0, 4.0, 6.0, 3.0))
+    for _ in range(100):
+        element.pass_on(0.5, DT)
     assert element.stored_s == approx(6.5)
     element.pass_on(1.0, DT)
     assert element.stored_s == approx(8.5)
@@ -172,3 +170,9 @@ def test_more_power_restarts_the_coasting():
     for each in (second(dt_s=nearly_s), second(power=0.5), second(dt_s=nearly_s)):
         first.add(each)
     assert first.coasting
+
+
+def test_an_oven_that_never_answered_is_taken_for_the_slowest_that_the_backstop_allows():
+    slowest = Response.slowest(300.0)
+    assert slowest.rate_celsius_per_s * t.BACKSTOP_SHARE * 300 == approx(t.COLD_OWED_CELSIUS)
+    assert (slowest.lag_s, slowest.fitted) == (30.0, False)

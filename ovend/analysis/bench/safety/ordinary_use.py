@@ -164,6 +164,7 @@ class _User:
         """Try it on a copy under a plain thermostat, which overshoots more than any law."""
         twin = copy.deepcopy(self._trial.rig)
         twin.other_heat_w, twin.contactor_closed = other_heat_w, True
+        twin.fan_on = False  # the guard may be keeping it on for only a moment more
         target = self._trial.oven.record().setpoint or 0.0
         halfway = (max(target, twin.chamber_celsius) + self._trial.config.limits.max_temp) / 2
         for _ in range(round(seconds)):
