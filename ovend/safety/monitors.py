@@ -75,7 +75,9 @@ class Monitors:
         self._since_rise_s = 0.0 if rose else self._since_rise_s + second.dt_s
         self._choose_response(second, offered)
         account = self._keep_account(second, self._response) if self._response else None
-        cold = second.celsius < self._room_celsius + t.COLD_CELSIUS
+        # With no model, nothing limits the heat of a power test, so a hot room must not earn one.
+        cold_celsius = t.COLD_CELSIUS if account else t.LEAST_RISE_CELSIUS
+        cold = second.celsius < self._room_celsius + cold_celsius
         found = [self.no_answer.check(second, cold, account, settings.safety)]
         if account:
             found += [missing.check(second, account), self.frozen.check(second, account)]

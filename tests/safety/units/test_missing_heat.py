@@ -215,7 +215,7 @@ def test_a_loss_that_was_learnt_during_a_quick_fall_is_taken_back():
     bench = Bench().lose(0.05)
     bench.books.loss_per_s = 1.1 * LOSS
     assert bench.lose(0.4).books.loss_per_s == LOSS
-    bench.books.loss_per_s = 1.1 * LOSS  # as a cooling test may find
+    bench.books.loss_per_s = 1.1 * LOSS
     assert bench.lose(0.5).books.loss_per_s == 1.1 * LOSS
 
 

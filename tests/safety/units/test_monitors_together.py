@@ -145,6 +145,12 @@ def test_only_a_cold_oven_latches_without_being_asked(share, latches):
     assert ("no_heat" in bench.faults) == latches
 
 
+@pytest.mark.parametrize(("celsius", "faults"), [(35.0, ["no_heat"]), (40.0, [])])
+def test_with_no_model_a_hot_workshop_earns_no_more_heat_than_a_cool_one(celsius, faults):
+    most_s = t.BACKSTOP_SHARE * PLAIN.safety.first_response_s
+    assert Bench(celsius, offered=None).move(power=1.0, dt_s=most_s + 1).faults == faults
+
+
 def test_a_fault_while_heat_is_missing_leaves_a_doubt():
     bench = Bench(ROOM).move(power=1.0, dt_s=10.0)
     assert bench.missing.alert and not bench.missing.doubting
