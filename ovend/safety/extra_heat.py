@@ -67,7 +67,7 @@ class ExtraHeat:
         if second.wants_heat or not second.running:
             self._powered_celsius = second.celsius
         if self._zigzag and second.power > t.IDLE_POWER and not self.rising:
-            self._zigzag = None
+            self._acquit()  # with the contactor closed, the oven has cooled until it needs power
         elif self._zigzag:
             self._zigzag.add(second, float(not self.rising))
         fading_s = t.TRIAL_MEMORY_LAGS * account.memory_s

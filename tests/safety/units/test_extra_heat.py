@@ -356,10 +356,12 @@ def test_the_hold_ends_in_an_opening_only_if_the_reading_followed_and_has_turned
     assert bench.openings_to_latch() == openings
 
 
-@pytest.mark.parametrize(("share", "openings"), [(0.9, 1), (1.1, 2)])
-def test_a_rise_after_real_power_confirms_nothing(share, openings):
-    bench = Bench().stopped(t.TRIALS - 1).wait(DT, power=share * t.IDLE_POWER)
-    assert bench.openings_to_latch() == openings
+@pytest.mark.parametrize(("share", "cleared"), [(0.9, False), (1.1, True)])
+def test_an_oven_that_needs_power_after_the_hold_is_cleared_so_that_no_overshoot_is_tried(
+    share, cleared
+):
+    bench = Bench().stopped(2).wait(PATIENCE + 1).wait(DT, power=share * t.IDLE_POWER)
+    assert (bench.move(2 * MOVE, target_celsius=HOT).state == "free") == cleared
 
 
 def owing_a_fall(bench, moves, **fields):
