@@ -32,6 +32,7 @@ from ovend.errors import ConfigError, OvendError
 from ovend.interfaces.summary import headline
 from ovend.tuning.experiment import FitRunner
 from rt_helper.helper import Helper, HelperError, HelperInUseError
+from rt_helper.pigpio.claim import reserve_pigpiod
 
 # After each system call, the control thread may wait this long for a busy thread, such as a reload.
 # A step through pigpiod makes some 40 calls and has 140 ms, so Python's own 5 ms is too long.
@@ -55,6 +56,8 @@ def serve(config: Config, signals: Signals) -> int:
         cleanup.callback(helper.close)
         panel.start()
         try:
+            if config.helper.kind == "pigpio":
+                cleanup.enter_context(reserve_pigpiod(config.helper.port))
             helper.start()
         except HelperInUseError as error:  # as a ConfigError, systemd does not try it again
             raise ConfigError(str(error)) from None

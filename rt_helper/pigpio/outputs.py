@@ -67,9 +67,9 @@ def force_off(wiring: Wiring) -> None:
 
 
 def _lower_own_pins(client: Client, wiring: Wiring) -> None:
-    """The waves and scripts are another ovend's. So may be any pin that is an input."""
+    """The waves and scripts are another ovend's. So may be the marker, and any input."""
     for pin in wiring.outputs:
-        if client.get_mode(pin) == pigpio.OUTPUT:
+        if pin != wiring.marker_pin and client.get_mode(pin) == pigpio.OUTPUT:
             client.write(pin, 0)
 
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 import pytest
 
+from rt_helper.pigpio.claim import claim_pigpiod
 from rt_helper.sim.physics import SimulatedOven
 from rt_helper.sim.rigs import RIGS
 from tests.support.daemon import DEADLINE_S, OVEND, Daemon, eventually, write_config
@@ -168,3 +169,15 @@ def test_a_second_oven_gives_up_for_good_and_leaves_the_first_one_heating(tmp_pa
             assert first.status()["mode"] == "manual"
     assert (refused.returncode, switched_off.returncode) == (os.EX_CONFIG, 0)
     assert "another ovend is using pigpiod" in refused.stderr
+
+
+def test_a_daemon_that_meets_the_doctor_on_pigpiod_is_started_again(tmp_path):
+    with PigpioRig(mode="window") as rig, claim_pigpiod(rig.helper_config()["port"]):
+        refused = subprocess.run(
+            [*OVEND, "run", "--config", write_config(tmp_path, helper=rig.helper_config())],
+            env=os.environ | rig.environment(),
+            capture_output=True,
+            text=True,
+            timeout=DEADLINE_S,
+        )
+    assert refused.returncode == 1 and "`ovend doctor`" in refused.stderr

@@ -40,3 +40,11 @@ def test_switching_a_second_oven_off_leaves_the_first_one_heating(bench):
     first.run(1, 0.5)
     assert first.helper.trouble() is None and not first.rig.board.level(12)
     assert first.rig.delivered_power(2) == pytest.approx(0.5, abs=0.005)
+
+
+def test_switching_off_does_not_spoil_the_doctor_s_timing_of_a_wave(bench):
+    doctor = bench(mode="phase")
+    wiring = PigpioSection(**doctor.rig.helper_config()).wiring()
+    doctor.rig.board.write(wiring.marker_pin, 1)
+    force_off(wiring)
+    assert doctor.rig.board.level(wiring.marker_pin)
