@@ -1,8 +1,10 @@
 """Whether the Pi's pins can be reached through the kernel. No pin is claimed, and none moves."""
 
-import contextlib
+import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from ovend.config.loader import Config
 from ovend.daemon.panel_pins import open_factory
@@ -15,11 +17,27 @@ from rt_helper.helper import HelperError
 def check_pins(config: Config, daemon_runs: bool = False) -> Iterator[Finding]:
     """A daemon that runs has reached its panel, even if this user may not."""
     tries_panel = bool(config.panel.pins()) and not daemon_runs
-    # lgpio makes a pipe in the working folder, and the daemon's is not the user's.
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    with _in_a_writable_folder():
         findings = [_check_lgpio()] if config.helper.kind == "pigpio" else []
         findings += [_check_panel(config.panel.pin_factory)] if tries_panel else []
     yield from findings
+
+
+@contextmanager
+def _in_a_writable_folder() -> Iterator[None]:
+    """lgpio makes a pipe in the working folder, and the daemon's is not the user's."""
+    before = Path("/")
+    with suppress(OSError):  # it has been deleted
+        before = Path.cwd()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        try:
+            yield
+        finally:
+            try:
+                os.chdir(before)
+            except OSError:  # under `sudo -u`, it can be a home that this user may not enter
+                os.chdir("/")
 
 
 def _check_lgpio() -> Finding:

@@ -1,5 +1,7 @@
+import os
 import sys
 from contextlib import ExitStack, nullcontext
+from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
 import pytest
@@ -103,3 +105,22 @@ def test_missing_safeguards_are_warnings(findings, monkeypatch, tmp_path):
     found = findings(lambda rig: monkeypatch.setitem(sys.modules, "lgpio", empty), contactor=None)
     assert "empty placeholder" in found["lgpio"].text
     assert not_ok(found) == dict.fromkeys(("pigpiod", "lgpio", "contactor"), "warning")
+
+
+def test_it_runs_from_a_folder_that_is_gone(findings, monkeypatch, tmp_path):
+    (tmp_path / "gone").mkdir()
+    monkeypatch.chdir(tmp_path / "gone")
+    (tmp_path / "gone").rmdir()
+    assert not_ok(findings(mode="window")) == {}
+
+
+def test_it_runs_from_another_user_s_home(findings, monkeypatch, tmp_path):
+    def change_folder(path, change=os.chdir):  # no mode would keep root out
+        if os.fspath(path) == str(tmp_path):
+            raise PermissionError(13, "Permission denied")
+        change(path)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "chdir", change_folder)
+    assert not_ok(findings(mode="window")) == {}
+    assert Path.cwd().is_dir()
