@@ -1,5 +1,7 @@
 #include "converters.h"
 
+#include <string.h>
+
 #include "board.h"
 
 #define SPI_HZ 1000000
@@ -10,11 +12,16 @@
 #define CONVERT_CONTINUOUSLY 0x80
 #define DETECT_OPEN 0x10
 #define REJECT_50_HZ 0x01
+#define THRESHOLDS_AT 0x03
 #define FRAME_AT 0x0C
 #define REGISTERS 16
 #define FAULT_OPEN 0x01u
 #define FAULT_HIGH 0x08u
 #define FAULT_RANGE 0x40u
+
+/* Four alarm thresholds, all wide open, and no offset for the cold junction: as at power-on.
+ * A stray write to these would shift every reading, or raise a fault, until a power cut. */
+static const uint8_t THRESHOLDS[] = {0x7F, 0xC0, 0x7F, 0xFF, 0x80, 0x00, 0x00};
 
 static const int16_t TOP_CELSIUS[] = {
     [TYPE_E] = 1000, [TYPE_J] = 1200, [TYPE_K] = 1372, [TYPE_N] = 1300,
@@ -39,6 +46,12 @@ static void write_settings(uint8_t index, uint8_t control, uint8_t type) {
     board_exchange(index, bytes, sizeof bytes);
 }
 
+static void write_thresholds(uint8_t index) {
+    uint8_t bytes[1 + sizeof THRESHOLDS] = {WRITE | THRESHOLDS_AT};
+    memcpy(bytes + 1, THRESHOLDS, sizeof THRESHOLDS);
+    board_exchange(index, bytes, sizeof bytes);
+}
+
 /* After a brown-out the chip stops converting, and its last result would stand for ever. */
 static uint32_t read_registers(ConverterSetup setup, uint8_t index) {
     uint8_t filter = setup.rejects_50_hz ? REJECT_50_HZ : 0, type = (uint8_t)setup.thermocouple;
@@ -48,12 +61,14 @@ static uint32_t read_registers(ConverterSetup setup, uint8_t index) {
     if (!board_exchange(index, bytes, sizeof bytes)) {
         return 0;
     }
-    if (registers[0] == control && registers[1] == type) {
+    if (registers[0] == control && registers[1] == type &&
+        memcmp(registers + THRESHOLDS_AT, THRESHOLDS, sizeof THRESHOLDS) == 0) {
         return big_endian(registers + FRAME_AT, 4);
     }
     /* The filter may only change while the chip is not converting. */
     write_settings(index, registers[0] & REJECT_50_HZ, type);
     write_settings(index, filter, type);
+    write_thresholds(index);
     write_settings(index, control, type);
     return 0;
 }

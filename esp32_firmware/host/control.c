@@ -47,7 +47,7 @@ static bool pass_bytes(const char *line, const char *verb, void (*to)(const uint
 }
 
 void control_obey(Control *control, const char *line) {
-    unsigned index, bits, type, frame;
+    unsigned index, bits, type, frame, address, byte;
     uint64_t number;
     if (strcmp(line, "tick") == 0) {
         control->ticks_owed--;
@@ -65,10 +65,13 @@ void control_obey(Control *control, const char *line) {
         chip->input = frame;
     } else if (sscanf(line, "brown_out %u", &index) == 1 && index < MAX_PROBES) {
         converter_power_on(&world.converters[index]);
+    } else if (sscanf(line, "register %u %u %u", &index, &address, &byte) == 3 &&
+               index < MAX_PROBES && address < sizeof world.converters[0].settings) {
+        world.converters[index].settings[address] = (uint8_t)byte;
     } else if (strcmp(line, "state") == 0) {
         printf("state %" PRIu64 " %.1f %.1f %" PRIu32 " %u\n", world.now_us, world.grid.energy_us,
                world.grid.polarity_us, world.converters[0].aborted_conversions,
-               world.converters[0].control);
+               world.converters[0].settings[0]);
     } else if (sscanf(line, "run %" SCNu64, &number) == 1) {
         world_run_until(world.now_us + number);
     } else if (sscanf(line, "seed %" SCNu64, &number) == 1) {

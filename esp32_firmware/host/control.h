@@ -5,6 +5,7 @@
  *   chip INDEX BITS FRAME  what a converter now measures
  *   max31856 INDEX TYPE FRAME   the same, for that chip with a thermocouple of this type
  *   brown_out INDEX        a MAX31856 forgets its settings
+ *   register INDEX AT BYTE a MAX31856 takes a stray write
  *   reset CAUSE
  *   plug, unplug
  *   inject HEX             bytes for the daemon, as if from the board

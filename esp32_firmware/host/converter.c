@@ -8,8 +8,8 @@
 #define MAX_SPI_HZ 4300000
 
 void converter_power_on(Converter *chip) {
-    chip->control = 0x00;
-    chip->configuration = 0x03;
+    static const uint8_t at_first[] = {0x00, 0x03, 0xFF, 0x7F, 0xC0, 0x7F, 0xFF, 0x80, 0x00, 0x00};
+    memcpy(chip->settings, at_first, sizeof chip->settings);
 }
 
 static void put_frame(uint32_t frame, uint8_t *bytes, size_t length) {
@@ -33,20 +33,22 @@ static void answer_plainly(Converter *chip, uint64_t now_us, uint8_t *bytes, siz
 /* It converts, and notices an open thermocouple, only once its first register tells it to. */
 static void answer_by_register(Converter *chip, uint64_t now_us, uint8_t *bytes, size_t length) {
     uint8_t address = bytes[0];
-    bool converting = chip->control & 0x80;
-    if (address == 0x80 && length == 3) {
-        chip->aborted_conversions += converting && (chip->control ^ bytes[1]) & 0x01; /* filter */
-        chip->control = bytes[1];
-        chip->configuration = bytes[2];
+    uint8_t control = chip->settings[0];
+    bool converting = control & 0x80;
+    if (address & 0x80 && (address & 0x7Fu) + length - 1 <= sizeof chip->settings) {
+        memcpy(chip->settings + (address & 0x7F), bytes + 1, length - 1);
+        bool filter_changed = (control ^ chip->settings[0]) & 0x01;
+        chip->aborted_conversions += converting && filter_changed;
         chip->started_us = now_us;
     }
     if (converting && now_us - chip->started_us >= MAX31856_CONVERSION_US &&
-        (chip->control & 0x30 || !(chip->input & 0x01))) {
+        (control & 0x30 || !(chip->input & 0x01))) {
         /* Set for another type, it gives a wrong temperature and no fault. */
-        bool right_type = (chip->configuration & 0x0F) == chip->type;
+        bool right_type = (chip->settings[1] & 0x0F) == chip->type;
         chip->output = right_type ? chip->input : chip->input >> 2 & ~0x1FFFu;
     }
-    uint8_t registers[16] = {chip->control, chip->configuration};
+    uint8_t registers[16] = {0};
+    memcpy(registers, chip->settings, sizeof chip->settings);
     put_frame(chip->output, registers + 0x0C, 4);
     for (size_t i = 1; i < length; i++) {
         bytes[i] = address & 0x80 ? 0 : registers[(address + i - 1) % sizeof registers];

@@ -15,9 +15,9 @@ typedef struct {
     uint8_t bits;       /* of a frame: 16 for a MAX6675, 32 for the others, 0 for an empty socket */
     bool has_registers; /* a MAX31856 */
     uint8_t type;       /* of the thermocouple that is wired to it, by the chip's code */
-    uint8_t control, configuration; /* its first two registers */
-    uint32_t input;                 /* the frame that a conversion would give now */
-    uint32_t output;                /* the frame of the last conversion that finished */
+    uint8_t settings[10]; /* its registers up to the cold junction's offset */
+    uint32_t input;       /* the frame that a conversion would give now */
+    uint32_t output;      /* the frame of the last conversion that finished */
     uint64_t started_us;
     uint32_t aborted_conversions;
 } Converter;

@@ -14,6 +14,9 @@ _WRITE = 0x80
 _CONVERT_CONTINUOUSLY = 0x80
 _DETECT_OPEN = 0x10
 _REJECT_50_HZ = 0x01
+_THRESHOLDS_AT = 0x03
+# Four alarm thresholds, all wide open, and no offset for the cold junction: as at power-on.
+_THRESHOLDS = [0x7F, 0xC0, 0x7F, 0xFF, 0x80, 0x00, 0x00]
 _FRAME_AT = 0x0C
 _REGISTERS = 16
 _NOT_SET_UP = "the converter does not keep its settings: check its power and its SPI wires"
@@ -75,11 +78,14 @@ class Probe:
         # After a brown-out the chip stops converting, and its last result would stand for ever.
         settings = [_CONVERT_CONTINUOUSLY | _DETECT_OPEN | self._filter, self._type]
         registers = self._spi.xfer2([0] * (1 + _REGISTERS))[1:]
-        if registers[: len(settings)] == settings:
+        # A stray write to these would shift every reading, or raise a fault, until a power cut.
+        thresholds = registers[_THRESHOLDS_AT:][: len(_THRESHOLDS)]
+        if registers[: len(settings)] == settings and thresholds == _THRESHOLDS:
             return self._decode(registers[_FRAME_AT:])
         # The filter may only change while the chip is not converting.
         self._spi.xfer2([_WRITE, registers[0] & _REJECT_50_HZ])
         self._spi.xfer2([_WRITE, self._filter, self._type])
+        self._spi.xfer2([_WRITE | _THRESHOLDS_AT, *_THRESHOLDS])
         self._spi.xfer2([_WRITE, *settings])
         return Reading(None, _NOT_SET_UP)
 

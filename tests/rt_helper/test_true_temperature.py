@@ -121,6 +121,19 @@ def test_the_firmware_sets_a_max31856_up_and_again_after_a_brown_out(hz, control
         assert (board.state.control_register, board.state.aborted_conversions) == (control, 0)
 
 
+@pytest.mark.parametrize(("register", "value"), [(3, 0x00), (5, 0x00), (8, 0x01), (9, 0x80)])
+def test_the_firmware_undoes_a_stray_write_to_a_max31856(register, value):
+    with Script() as board:
+        board.measure(150, chip=MAX31856)
+        board.configure(MAX31856, Firing("window"))
+        board.tell(f"register 0 {register} {value}")
+        readings = []
+        for _ in range(2):
+            board.drive(0.0)
+            readings.append(MAX31856.decode(board.report.frames[0]).celsius)
+    assert readings == [None, 150]
+
+
 def test_both_helpers_tell_a_max31856_the_thermocouple_s_type(bench):
     def kiln():
         return SimulatedOven(RIGS["toaster"], start_celsius=1500)

@@ -125,6 +125,16 @@ def test_a_max31856_that_lost_its_settings_is_not_believed_and_is_set_up_again(b
     assert oven.rig.chips[0].abuses == []
 
 
+@pytest.mark.parametrize(("register", "value"), [(3, 0x00), (5, 0x00), (8, 0x01), (9, 0x80)])
+def test_a_stray_write_to_a_max31856_is_undone(bench, register, value):
+    oven = bench(chip="max31856", oven=hot(150))
+    oven.run(1)
+    oven.rig.chips[0].registers[register] = value
+    spoilt, fresh = oven.helper.next_sample(1), oven.helper.next_sample(1)
+    assert spoilt.probe.celsius is None and fresh.probe.celsius == pytest.approx(150, abs=2)
+    assert oven.rig.chips[0].registers[3:10] == [0x7F, 0xC0, 0x7F, 0xFF, 0x80, 0, 0]
+
+
 @pytest.mark.parametrize(
     ("device", "advice"), [("/dev/spidev0.1", "dtparam=spi=on"), ("/dev/spidev1.2", "spi1-3cs")]
 )
