@@ -2,7 +2,7 @@
 
 from dataclasses import fields, replace
 
-from rt_helper.detector import Pulse, offset_to_fire_by
+from rt_helper.detector import MOST_OFFSET_US, Pulse, offset_to_fire_by
 from rt_helper.esp32.messages import CHIP_CODES, MODE_CODES, Configure, Hello
 from rt_helper.firing import EARLY_PULSE_ENDS_US, Firing
 from rt_helper.helper import HelperError
@@ -42,7 +42,12 @@ class OffsetKeeper:
     def watch(self, pulse: Pulse, session_offset_us: int) -> None:
         if self._firing.mode == "window" or self._firing.detector_timing == "fixed":
             return
-        self._wanted_us = offset_to_fire_by(pulse, self._firing, self._wanted_us is not None)
+        wanted_us = offset_to_fire_by(pulse, self._firing, self._wanted_us is not None)
+        # It ignores settings with a larger offset, and so could never be connected to again.
+        if wanted_us is None or abs(pulse.offset_us) > MOST_OFFSET_US + _GOOD_ENOUGH_US:
+            self._wanted_us = None
+        else:
+            self._wanted_us = min(max(wanted_us, -MOST_OFFSET_US), MOST_OFFSET_US)
         refused = self._wanted_us is None
         near = abs(session_offset_us - pulse.offset_us) <= _GOOD_ENOUGH_US
         self.may_fire = near and not refused

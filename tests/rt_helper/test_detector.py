@@ -9,6 +9,7 @@ import pytest
 from ovend.config.helper import FiringSection
 from rt_helper.detector import Pulse, mismatch, offset_to_fire_by
 from rt_helper.esp32.messages import Flag
+from rt_helper.esp32.old_firmware import OffsetKeeper
 from rt_helper.firing import Firing, power_at_delay
 from tests.support.detectors import IDEAL, Case, assert_right_or_told, on_esp32, on_pigpio
 from tests.support.esp32_script import Script
@@ -67,6 +68,14 @@ def test_a_pulse_at_the_edge_of_what_fits_does_not_come_and_go():
 def test_a_pulse_that_is_too_wide_is_not_called_inverted():
     message = mismatch(Pulse(5500, 10_000), MEASURED, active_high=True).message
     assert "smaller series resistors" in message and "detector_active" not in message
+
+
+@pytest.mark.parametrize(("width_us", "offered_us"), [(4160, 2000), (4500, None)])
+def test_old_firmware_is_offered_no_offset_that_it_would_ignore(width_us, offered_us):
+    keeper = OffsetKeeper(Firing("phase", 2000))
+    for _ in range(3):
+        keeper.watch(Pulse(width_us, 10_000), session_offset_us=1900)
+    assert (keeper.take_new_offset_us(), keeper.may_fire) == (offered_us, False)
 
 
 def test_c_and_python_find_the_same_zero():
