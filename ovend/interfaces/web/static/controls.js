@@ -44,6 +44,7 @@ const setpoint = new TemperatureField("setpoint");
 const tuneLimit = new TemperatureField("tune-limit");
 let offPresses = 0;
 let restingCelsius = null;
+let isNew = false;
 
 document.addEventListener("click", ({ target }) => {
   const { command: line, step } = target.closest("button")?.dataset ?? {};
@@ -61,8 +62,9 @@ byId("heat").addEventListener("submit", async (event) => {
   // On a slow link, Off may have been pressed since.
   if (offPresses !== offPressesBefore) return;
   const target = format.temperature(celsius);
+  const firstHeatNote = isNew ? " This oven is new, so ovend starts gently and learns it on the way." : "";
   if (event.submitter !== byId("on")) tell(`The target is ${target}.`);
-  else if (await command("ON")) tell(`Heating to ${target}.`);
+  else if (await command("ON")) tell(`Heating to ${target}.${firstHeatNote}`);
 });
 
 byId("tuning").addEventListener("submit", (event) => {
@@ -95,6 +97,7 @@ export function render({ status }) {
   for (const field of [setpoint, tuneLimit]) field.follow(restingCelsius, status.limits);
   for (const control of byId("heat").querySelectorAll(".row > *")) control.disabled = busy;
   for (const id of ["on", "tune", "run"]) byId(id).disabled = busy || Boolean(status.fault);
+  isNew = !status.model && status.law === "mpc";
   show("untuned", !status.ready && !busy);
   show("fan", status.simulated || "fan" in status.panel);
   for (const button of byId("fan").querySelectorAll("button")) {
