@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from tests.support.daemon import TOASTER_PLANT, Daemon, eventually, write_config
+from tests.support.esp32_rig import Esp32Rig
 from tests.support.home_assistant import run_home_assistant
 
 MANUAL = (Path(__file__).parents[2] / "docs/home-assistant.md").read_text()
@@ -15,6 +16,7 @@ _, CARD, AUTOMATIONS = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
 PROFILE = "steps:\n  - ramp: 90 °C\n    rate: 20 °C/min\n  - hold: 6 min\n"
 AWKWARD_NAME = "Pâte {{ 7 * 7 }} 'à' {% x"
 PANEL = {"contactor_pin": 23, "contactor_drive": "level", "button_pin": 13, "led_pin": 24}
+RELAY_AND_LOAD = ("_heater_switchings", "_air_target", "_load_probe_problem")
 HEATING_S = 180
 
 pytestmark = pytest.mark.timeout(900)
@@ -72,7 +74,7 @@ def daemon(metric):
 
 def test_one_device_has_every_entity_that_the_manual_names(home):
     for entity_id in re.findall(r"\b(?:\w*sensor|button|select|number)\.oven\w+", MANUAL):
-        if not entity_id.endswith(("_door", "_emergency_stop")):  # on the second oven, below
+        if not entity_id.endswith(("_door", "_emergency_stop", *RELAY_AND_LOAD)):  # see below
             home.wait_for(entity_id)
     assert home.ask("devices") == ["oven"]
     assert yaml.safe_load(CARD)["cards"][0]["entity"] == "climate.oven"
@@ -200,6 +202,17 @@ def test_a_second_oven_with_a_like_name_is_a_device_of_its_own(home, metric, tmp
         home.wait_for("binary_sensor.oven_problem_2", "on")
         home.wait_for("binary_sensor.oven_problem", "off")
         assert home.ask("devices") == ["Oven", "oven"]
+
+
+def test_a_relay_and_a_probe_in_the_load_bring_entities_of_their_own(home, metric, tmp_path):
+    settings = {"mqtt": metric[2]["mqtt"], "extra_probes": [{"name": "part", "role": "load"}]}
+    with (
+        Esp32Rig("window") as rig,
+        Daemon(write_config(tmp_path, name="kiln", helper=rig.helper_config(), **settings)),
+    ):
+        home.wait_for("sensor.kiln_heater_switchings", lambda it: it["state"] in ("0", "0.0"))
+        home.wait_for("sensor.kiln_air_target", "unknown")
+        home.wait_for("binary_sensor.kiln_load_probe_problem", is_known)
 
 
 def test_an_imperial_home_assistant_that_starts_later(tmp_path):
