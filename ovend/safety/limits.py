@@ -6,7 +6,7 @@ from collections import deque
 from ovend.safety import thresholds as t
 from ovend.safety.fault import Concern, Fault
 from rt_helper.carry_over import CarryOver
-from rt_helper.thermocouple import Reading
+from rt_helper.thermocouple import OFF_SCALE, Reading
 
 
 class ProbeLimits:
@@ -23,12 +23,16 @@ class ProbeLimits:
         self._failed = deque([False] * t.RECENT_READS, maxlen=t.RECENT_READS)
         self._failures = self._failed_in_a_row = 0
         self._high: deque[bool] = deque(maxlen=t.VOTING_READS)
+        self._last_celsius = -math.inf
 
     def check(self, reading: Reading, limit_celsius: float) -> list[Fault]:
         self.may_fire = self._carry_over.may_fire(reading, limit_celsius)
         self._count_failures(reading)
         if reading.celsius is not None:
+            self._last_celsius = reading.celsius
             self._vote(reading.celsius, limit_celsius)
+        elif reading.problem == OFF_SCALE and self._last_celsius > limit_celsius - t.JUMP_CELSIUS:
+            self._vote(math.inf, limit_celsius)  # from further down, it is a broken thermocouple
         return [fault for fault in (self.unread, self.too_hot) if fault]
 
     def forget_failures(self) -> None:
@@ -64,9 +68,10 @@ class ProbeLimits:
         if 2 * sum(self._high) < t.VOTING_READS:
             self.too_hot = None
         elif celsius > limit_celsius:
+            reads = f"{celsius:.1f} °C" if math.isfinite(celsius) else "off the top of the scale"
             self.too_hot = Fault(
                 "over_temperature",
-                f"{self._subject} reads {celsius:.1f} °C, above {self._limit_key} "
+                f"{self._subject} reads {reads}, above {self._limit_key} "
                 f"({limit_celsius:g} °C). Let it cool, and check the triac or SSR.",
             )
 

@@ -2,7 +2,7 @@ import pytest
 
 from ovend.safety import thresholds as t
 from ovend.safety.limits import ImpossibleReading, ProbeLimits
-from rt_helper.thermocouple import Reading
+from rt_helper.thermocouple import OFF_SCALE, Reading
 from tests.support.guard_seconds import MAX, assert_tells
 
 GOOD, HIGH, FAILED = Reading(100.0), Reading(MAX + 0.5), Reading(None, "the circuit is open")
@@ -26,6 +26,15 @@ def test_an_unread_probe_allows_no_heat_and_has_nothing_to_tell(probe):
 def test_one_high_read_stops_the_heat_at_once(probe):
     assert read(probe, GOOD) == [] and probe.may_fire
     assert read(probe, HIGH) == [] and not probe.may_fire
+
+
+@pytest.mark.parametrize(
+    ("before", "names"), [(MAX - 1, ["probe_failed", "over_temperature"]), (100, ["probe_failed"])]
+)
+def test_off_the_top_of_the_scale_is_too_hot_unless_no_oven_could_jump_there(probe, before, names):
+    faults = read(probe, Reading(before), *[Reading(None, OFF_SCALE)] * t.FAILED_IN_A_ROW_READS)
+    assert [fault.name for fault in faults] == names
+    assert all("top of the" in fault.message for fault in faults)
 
 
 def test_over_temperature_takes_most_of_the_recent_reads(probe):
