@@ -235,8 +235,10 @@ class Oven:
         )
         for fault in parts.guard.check(observation):
             parts.latch(fault)
-        if parts.guard.suspicion is not parts.memory.state.suspicion:
-            parts.memory.keep(suspicion=parts.guard.suspicion)
+        memory, suspicion = parts.memory, parts.guard.suspicion
+        if suspicion is not (saved := memory.state.suspicion):
+            keep = memory.keep_for_next_save if suspicion.can_wait(saved) else memory.keep
+            keep(suspicion=suspicion)
         if (concern := parts.guard.concern) and concern.message == parts.warning:
             self._warn(concern.name, concern.message, guard=concern.name)
         return 0.0 if parts.door_open else min(ceiling, parts.guard.ceiling)

@@ -22,6 +22,9 @@ class Memory:
             self.state = changed
             self.revision += 1
 
+    def keep_for_next_save(self, **changes: Any) -> None:
+        self.state = replace(self.state, **changes)
+
     def tell(self, event_kind: EventKind, message: str, /, **data: Any) -> None:
         self._events.append(Event(event_kind, message, data))
 

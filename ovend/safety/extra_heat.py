@@ -221,7 +221,7 @@ class ExtraHeat:
             self._zigzag = Zigzag(account.response, account.loss_per_s, 1.0)
 
     def _acquit(self) -> None:
-        self._patience *= 2.0
+        self._patience = min(2.0 * self._patience, t.MOST_PATIENCE)
         self._end(stops=0)
 
     def _end(self, stops: int) -> None:

@@ -63,6 +63,7 @@ class MissingHeat:
         self._follow(second, account, self.possible)
         if self.alert and second.celsius < self._lowest_celsius:
             self._note_low(second, account)
+        self._note_rewarming(second, account)
         if self._cleared(second, account, self.possible):
             self._trust()
             return None
@@ -79,8 +80,13 @@ class MissingHeat:
         )
 
     def hear(self, answer: Answer, second: Second, account: HeatAccount) -> None:
-        """A probe that shows this much of the heater's effect shows as much of the rise."""
-        if not (self.possible and account.response.fitted) or account.gaping(second):
+        """A probe that shows this much of the heater's effect shows as much of the rise.
+
+        An oven lighter than its model could fake that, so it does not excuse a sudden fall.
+        """
+        if not (self.possible and account.response.fitted):
+            return
+        if self.sudden_share or account.gaping(second):
             return
         shown_share = t.BELIEVED_SHARE * answer.least_share / account.lightness
         if shown_share > 1.0 - t.FORGIVEN_SHARE:
@@ -112,14 +118,12 @@ class MissingHeat:
             1.0 if falling else math.ceil(100.0 * share) / 100.0,
             round(self.sudden_share, 2),
             self._fan_was_on,
-            round(account.lightness, 2),
         )
 
     def restore(self, doubt: Doubt, celsius: float, account: HeatAccount) -> None:
         """The time away is unknown. The oven has cooled only as far as its reading proves."""
         account.room_celsius = room_celsius = doubt.room_celsius
         account.loss_per_s = self._loss_before_per_s = doubt.loss_per_s
-        account.pace_celsius_per_s = doubt.lightness * account.response.pace_celsius_per_s
         possible_celsius, shown = doubt.possible_celsius, max(celsius - room_celsius, 0.0)
         if (worst_share := max(doubt.missing_share, doubt.fallen_share)) < t.OUT_SHARE:
             possible_celsius = min(possible_celsius, room_celsius + shown / (1.0 - worst_share))
@@ -231,6 +235,16 @@ class MissingHeat:
         if share > max(self.sudden_share, t.FALL_SHARE):
             self.sudden_share = share
             self._share_regained = (self._share_before + self.missing_share) / 2.0
+
+    def _note_rewarming(self, second: Second, account: HeatAccount) -> None:
+        """A cold reading that outruns the heater is a probe put back, perhaps only part way."""
+        gain, moved = t.LIGHTEST_OVEN_GAIN, second.moved_celsius
+        outruns = second.rise_celsius > gain * max(account.expected_celsius, 0.0) + moved
+        outruns |= (
+            second.celsius - self._lowest_celsius > gain * max(self._expected_celsius, 0.0) + moved
+        )
+        if outruns and self.fallen_share > t.OUT_SHARE:
+            self._lowest_celsius, self._expected_celsius = second.celsius, 0.0
 
     def _loss(self, account: HeatAccount, possible: Body) -> float:
         """Err on the low side: real losses grow faster than the rise, and so fall faster too."""

@@ -33,12 +33,13 @@ class Monitors:
         self.account: HeatAccount | None = None
         self._blind_account: HeatAccount | None = None
         self._response, self._saved_doubt = saved.response, saved.doubt
-        self._rough = saved.response is None  # no model has been used yet
         self._stillness = saved.stillness
         self._since_rise_s = 0.0
         self._test: PowerTest | None = None
         self._testing: Concern | None = None
-        self._first_response = FirstResponse()
+        self._first_response = FirstResponse(
+            saved.response if saved.response and saved.response.rough else None
+        )
         self._progress, self._stall, self._lasting = Progress(), Stall(), LastingDoubt()
         self._room_celsius, self._begun = _USUAL_ROOM_CELSIUS, False
 
@@ -60,8 +61,7 @@ class Monitors:
         account, still, doubt = self.account, self._stillness, self._saved_doubt
         if account:
             doubt = self.missing.to_save(account.body.celsius, account)
-        response = None if self._rough and not doubt else self._response
-        return Suspicion(response, doubt, still if still and still.heat_s else None)
+        return Suspicion(self._response, doubt, still if still and still.heat_s else None)
 
     def check(self, second: Second, offered: Response | None, settings: Settings) -> list[Fault]:
         missing = self.missing
@@ -141,8 +141,8 @@ class Monitors:
         if self.missing.alert or self._saved_doubt or offered is None:
             return
         sound = offered.fitted or (old and not old.fitted and offered.sharper_than(old))
-        if self._rough or cold or (alive and sound):
-            self._response, self._rough = offered, offered is self._first_response.response
+        if old is None or old.rough or cold or (alive and sound):
+            self._response = offered
 
     def _count_stillness(self, second: Second) -> None:
         """Restarts must not let a frozen reading be given its first heat again and again."""

@@ -31,6 +31,7 @@ class Response:
     wall_per_s: float = 0.0
     wall_lag_s: float = 1000.0
     fitted: bool = False
+    rough: bool = False  # from the first heat alone, so any model may replace it
 
     @classmethod
     def of(cls, model: ThermalModel, celsius: float) -> "Response":
@@ -143,11 +144,13 @@ class Body:
 class FirstResponse:
     """A rough response for an oven with no model, from how its reading answers the first heat."""
 
-    def __init__(self) -> None:
-        self.response: Response | None = None
+    def __init__(self, saved: Response | None = None) -> None:
+        self.response = saved
         self._coldest_celsius = math.inf
         self._heating_s = self._energy_s = self._most_power = self._slope_per_s = 0.0
         self._idle_s = self._powered_s = 0.0
+        if saved:  # a warm oven answers less, so what was seen from cold must stand
+            self._heating_s, self._most_power, self._powered_s = 3.0 * saved.delay_s, 1.0, math.inf
 
     @property
     def coasting(self) -> bool:
@@ -181,4 +184,4 @@ class FirstResponse:
 
     def _draw(self, rate_celsius_per_s: float) -> None:
         third_s = self._heating_s / 3.0
-        self.response = Response(rate_celsius_per_s, third_s, third_s, third_s)
+        self.response = Response(rate_celsius_per_s, third_s, third_s, third_s, rough=True)

@@ -17,7 +17,6 @@ class Doubt:
     missing_share: float  # of the rise, missing now; 1 while the fall may not be over
     sudden_share: float  # of the rise, lost as fast as a slip would, and not regained
     fan_on: bool  # when the loss was measured
-    lightness: float = 1.0  # an oven lighter than its model answers more, and could hide a slip
 
 
 @dataclass(frozen=True)
@@ -33,3 +32,8 @@ class Suspicion:
     response: Response | None = None  # the one in use, which a new model does not replace at once
     doubt: Doubt | None = None
     stillness: Stillness | None = None
+
+    def can_wait(self, saved: "Suspicion") -> bool:
+        """Whether all that is new is a rough response, which changes too often to write at once."""
+        rough = self.response is not None and self.response.rough
+        return rough and (self.doubt, self.stillness) == (saved.doubt, saved.stillness)

@@ -96,6 +96,7 @@ LIGHTEST_OVEN_GAIN = 2.0  # an oven tuned full may be run empty
 COASTING_LAGS = {True: 0.5, False: 3.0}  # how long heat may outlast the model's, likewise
 ROOM_DRIFT_CELSIUS_PER_S = 0.002  # a room warms more slowly than this
 TRIALS = 3  # openings that end the rise: a fire can fake two, by flaring up and by going out
+MOST_PATIENCE = 4.0  # times the usual tolerance, for a switch that has lately proved sound
 TRIAL_LAGS = 1.5  # heat shows, or stops showing, within this
 COASTING_PATIENCE = 3.0  # times that: a rise that ends later was not ended by the contactor
 TRIAL_MEMORY_LAGS = 10.0  # after so long with no extra heat, the count starts again

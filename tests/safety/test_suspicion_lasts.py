@@ -1,8 +1,11 @@
 """What the guard suspects outlives commands, reloads and restarts, and ends on evidence."""
 
+from dataclasses import replace
+
 import pytest
 
 import ovend
+from rt_helper.sim.catalog import SPECS
 from tests.support.broken_oven import WatchedLoop, holding
 from tests.support.tuned import tuned_state
 
@@ -239,3 +242,43 @@ def test_a_state_with_no_guard_section_loads():
     loop.command("SET 60", "ON")
     loop.run(200)
     assert_holds_freely(loop, 60)
+
+
+@pytest.mark.parametrize("meanwhile", [carry_on, WatchedLoop.restart])
+def test_a_probe_that_is_put_only_half_way_back_is_still_doubted(meanwhile):
+    loop = holding()
+    loop.suffer("probe_out")
+    loop.run(60)
+    meanwhile(loop)
+    loop.run(5)
+    loop.rig.broken.clear()
+    loop.suffer(0.5)
+    loop.run(30)
+    loop.command("RESET", "ON")
+    loop.run(400)
+    assert doubts(loop) and loop.peak_celsius < MAX_TEMP
+
+
+def test_a_power_test_does_not_excuse_a_slip_in_an_oven_that_is_lighter_than_its_model():
+    full = replace(SPECS["toaster"], chamber_j_per_k=1200)
+    loop = WatchedLoop(state=tuned_state(full, "TUNE 180"), limits=LIMITS)
+    loop.command("SET 190", "ON")
+    loop.run(500)
+    restart(loop)
+    loop.run(500)
+    loop.suffer(0.6)
+    loop.run(900)
+    assert doubts(loop) and loop.peak_celsius < MAX_TEMP + 10
+
+
+@pytest.mark.parametrize("breakage", ["probe_out", 0.6])
+def test_a_restart_during_the_first_run_does_not_blind_the_guard(breakage):
+    loop = WatchedLoop(limits=LIMITS)
+    loop.command("SET 190", "ON")
+    loop.run(330)
+    assert loop.oven.state()["model"] is None
+    restart(loop)
+    loop.run(5)
+    loop.suffer(breakage)
+    loop.run(500)
+    assert doubts(loop) and loop.peak_celsius < MAX_TEMP

@@ -326,6 +326,15 @@ def test_a_reading_that_ignores_the_contactor_clears_the_switch_and_doubles_the_
     assert bench.ratio == approx(1.0 / least(bench.celsius), rel=0.01)
 
 
+def test_that_tolerance_has_a_bound(answering):
+    answering(IGNORED)
+    bench = Bench()
+    for _ in range(15):
+        bench.move(10 * MOVE, target_celsius=HOT).move(-10 * MOVE)
+    bench.move(1.0 + DRIFT, target_celsius=HOT)
+    assert bench.ratio == approx(1.0 / t.MOST_PATIENCE / least(bench.celsius), rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("fitted", "rising_s", "held_s"),
     [(True, 4.0, PATIENCE), (True, 30.0, 30.0), (False, 4.0, 2 * PATIENCE)],

@@ -288,11 +288,12 @@ def test_no_probe_falls_out_slowly():
 @pytest.mark.parametrize(
     ("fallen", "expected", "climb", "cleared"),
     [
-        (0.95, 0.0, 1.05 * t.ASK_CELSIUS, True),
-        (0.95, 0.0, 0.95 * t.ASK_CELSIUS, False),
+        (0.95, 3.0, 1.05 * t.ASK_CELSIUS, True),
+        (0.95, 3.0, 0.95 * t.ASK_CELSIUS, False),
+        (0.95, 0.5, 1.05 * t.ASK_CELSIUS, False),  # too fast to be the heater's doing
         (0.95, 10.0, 21 * t.ANSWER_SHARE, True),
         (0.95, 10.0, 19 * t.ANSWER_SHARE, False),
-        (t.OUT_SHARE - 0.01, 0.0, 20.0, False),
+        (t.OUT_SHARE - 0.01, 10.0, 20.0, False),
     ],
 )
 def test_a_cold_reading_that_climbs_with_the_heat_is_believed(fallen, expected, climb, cleared):
@@ -300,6 +301,14 @@ def test_a_cold_reading_that_climbs_with_the_heat_is_believed(fallen, expected, 
     bench.books.expected_celsius = expected
     bench.wait(DT).move(climb)
     assert bench.doubting != cleared
+
+
+def test_heat_that_a_cold_reading_ignored_does_not_explain_its_later_leap():
+    bench = Bench().lose(0.95)
+    bench.books.expected_celsius = 4.0
+    bench.wait(DT).books.expected_celsius = 0.0
+    bench.move(6.0)
+    assert bench.doubting
 
 
 @pytest.mark.parametrize(("share", "cleared"), [(0.95, True), (1.05, False)])
@@ -529,10 +538,11 @@ def test_while_an_idle_oven_cools_only_its_reading_counts_and_not_the_model():
     assert benches[0].possible.celsius == approx(benches[1].possible.celsius)
 
 
-def after_a_test(believed, lightness=1.0, gaping=False, **changes):
+def after_a_test(believed, lightness=1.0, gaping=False, sudden=0.0, **changes):
     """Half of the rise is missing, and a power test lets `believed` of the heat be believed."""
     bench = Bench(**changes)
     bench.move(-RISE / 2)
+    bench.sudden_share = sudden
     bench.books.pace_celsius_per_s *= lightness
     bench.books.gaping = lambda second: gaping
     answer = Answer(2.0, believed / t.BELIEVED_SHARE + 0.1, 0.1)
@@ -553,6 +563,7 @@ def test_a_power_test_that_shows_nearly_all_the_heat_ends_the_doubt():
         ({"believed": 1.25, "lightness": 2.0}, ROOM + 80),
         ({"believed": 0.625, "lightness": 0.5}, ROOM + 80),
         ({"believed": 0.4}, HOT),
+        ({"believed": 1.0, "sudden": 0.1}, HOT),
         ({"believed": 1.0, "gaping": True}, HOT),
         ({"believed": 1.0, "fitted": False}, HOT),
     ],
@@ -560,9 +571,3 @@ def test_a_power_test_that_shows_nearly_all_the_heat_ends_the_doubt():
 def test_a_lesser_answer_only_bounds_how_hot_the_oven_may_be(changes, possible):
     bench = after_a_test(**changes)
     assert bench.doubting and bench.possible.celsius == approx(possible, abs=0.5)
-
-
-def test_a_restart_does_not_forget_that_the_oven_is_lighter_than_its_model():
-    bench, after = after_a_test(0.1, lightness=2.0), Bench()
-    after.restore(bench.to_save(bench.celsius, bench.books), bench.celsius, after.books)
-    assert after.books.lightness == approx(2.0)

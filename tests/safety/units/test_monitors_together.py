@@ -171,14 +171,17 @@ def test_with_no_model_a_rise_with_no_power_still_opens_the_contactor():
     assert bench.move(6.0, **OFF).told == ["extra_heat"]
 
 
-def test_with_no_model_the_first_heat_gives_a_response_that_is_saved_only_with_a_doubt():
+def test_with_no_model_the_first_heat_gives_a_response_that_outlives_a_restart():
     bench = Bench(ROOM, offered=None).move(power=1.0, dt_s=10.0).move(2.0, power=1.0)
     first = bench.account.response
     assert bench.move(30.0, power=0.0).told == []  # it may be coasting
     assert bench.account.response.rate_celsius_per_s > first.rate_celsius_per_s
-    assert bench.to_save() == Suspicion()
-    bench.move(power=0.0, dt_s=1000.0).move(-25.0)
-    assert bench.to_save().doubt and bench.to_save().response == bench.account.response
+    saved = bench.to_save().response
+    assert saved == bench.account.response and saved.rough
+    again = Bench(offered=None, response=saved).move(power=0.1).move(0.5, power=0.1).hold()
+    assert again.account.response == saved
+    again.offered = GUESS
+    assert again.move().account.response == GUESS
 
 
 def test_a_model_replaces_a_rough_response_at_once():

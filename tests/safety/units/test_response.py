@@ -13,7 +13,7 @@ MODEL = ThermalModel(2.0, 3.0, 20.0, 8.0, 0.004, 0.01, 500.0, fitted=True, glow_
 
 def test_a_heavy_element_shares_the_heat_and_the_losses():
     got = Response.of(replace(MODEL, element_mass=1.0), HOT)
-    assert astuple(got) == approx((1.0, 3.0, 10.0, 8.0, 0.002, 0.3, 0.005, 500.0, True))
+    assert astuple(got) == approx((1.0, 3.0, 10.0, 8.0, 0.002, 0.3, 0.005, 500.0, True, False))
 
 
 def test_a_light_element_keeps_its_lag():
@@ -109,7 +109,7 @@ def sketched(heating_s=12.0, power=0.5, rise=1.5):
 
 
 def test_the_first_move_gives_a_rough_rate_and_lag():
-    assert sketched().response == Response(1.5 / 6, 4.0, 4.0, 4.0)
+    assert sketched().response == Response(1.5 / 6, 4.0, 4.0, 4.0, rough=True)
 
 
 def test_a_jump_does_not_pass_for_a_very_fast_oven():
