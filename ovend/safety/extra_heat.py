@@ -5,6 +5,7 @@ again each time that it closes with no power asked for. A rise that opening does
 with, under a warning, until it heads for `max_temp`.
 """
 
+import math
 from dataclasses import dataclass
 
 from ovend.safety import thresholds as t
@@ -53,6 +54,7 @@ class ExtraHeat:
         self._expected_per_s: float | None = None
         self._peak_celsius = self._base_celsius = self._powered_celsius = 0.0
         self._rebound_celsius = self._level_celsius = self._owed_fall_celsius = 0.0
+        self._unheated_celsius = math.inf  # the lowest peak since heat last arrived
         self._patience = 1.0  # it grows each time that the switch proves sound
         self._zigzag: Zigzag | None = None  # of the contactor, while no power is asked for
 
@@ -76,6 +78,10 @@ class ExtraHeat:
         )
         faded = follow(self._peak_celsius, second.celsius, second.dt_s, t.PEAK_MEMORY_S)
         self._peak_celsius = max(second.celsius, fell_from_celsius, faded)
+        heated = second.wants_heat or account.element.arriving > t.IDLE_POWER
+        self._unheated_celsius = min(
+            self._peak_celsius, math.inf if heated else self._unheated_celsius
+        )
         slope_per_s, quick_s = second.rise_celsius / second.dt_s, t.QUICK_LAGS * account.memory_s
         self._slope_per_s = follow(self._slope_per_s, slope_per_s, second.dt_s, quick_s)
         self.ratio = self._weigh(second, account)
@@ -181,8 +187,6 @@ class ExtraHeat:
 
     def _judge_rise(self, second: Second, account: HeatAccount, trial: _Trial) -> Fault | None:
         response = account.response
-        rise = second.celsius - self._base_celsius
-        way = rise / max(second.max_celsius - self._base_celsius, t.MOVED_CELSIUS)
         # Something hot or burning lifts the air at once, and then levels off. A heater keeps on.
         pace = max(account.pace_celsius_per_s, t.HEATER_PACE_SHARE * response.pace_celsius_per_s)
         brisk = account.slope_per_s > t.HEATER_PACE_SHARE * pace
@@ -190,6 +194,10 @@ class ExtraHeat:
         fastest_per_s = t.FASTEST_GAIN * response.rate_celsius_per_s
         too_fast = response.fitted and trial.steepest_per_s > fastest_per_s
         unstopped = brisk and steady and not too_fast and trial.elapsed_s > response.lag_s
+        # A creep ends one trial after another, so its way is not counted from the last alone.
+        from_celsius = min(self._base_celsius, math.inf if unstopped else self._unheated_celsius)
+        rise = second.celsius - from_celsius
+        way = rise / max(second.max_celsius - from_celsius, t.MOVED_CELSIUS)
         if way < (t.EARLY_WAY_SHARE if unstopped else t.LATE_WAY_SHARE):
             return None
         return Fault(

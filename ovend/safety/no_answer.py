@@ -101,7 +101,8 @@ class NoAnswer:
         )
         owed = account.expected_celsius - tolerance_per_s * dt_s
         silence.owed_celsius = max(silence.owed_celsius + owed * behind * second.running, 0.0)
-        silence.explained |= -account.slope_per_s > (holding_power + t.GENTLE_POWER) * rate
+        fall_per_s = -account.slope_per_s - second.moved_celsius / account.memory_s
+        silence.explained |= fall_per_s > (holding_power + t.GENTLE_POWER) * rate
         too_soon = silence.heating_s < t.TRIAL_LAGS * account.response.lag_s
         if not cold and (silence.explained or too_soon):
             return 0.0

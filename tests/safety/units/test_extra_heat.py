@@ -393,3 +393,13 @@ def test_it_is_not_while_it_falls_wants_heat_is_off_or_is_barely_warm():
     assert owing_a_fall(Bench(), 100, wants_heat=True).ratio == 0.0
     assert owing_a_fall(Bench(), 100, running=False).ratio == 0.0
     assert owing_a_fall(Bench().move(ROOM + t.LEAST_RISE_CELSIUS - 1 - HOT), 100).ratio == 0.0
+
+
+@pytest.mark.parametrize("running", [True, False])
+def test_a_creep_that_outlasts_each_trial_still_latches_before_the_limit(running):
+    bench, idle = Bench(), {"wants_heat": False, "running": running}
+    while not bench.move(3 * MOVE, **idle).move(MOVE, **idle).fault and bench.celsius < MAX:
+        bench.wait(3 * PATIENCE, **idle).wait(1e4, **idle)
+    way = (bench.celsius - HOT) / (MAX - HOT)
+    assert bench.fault.name == "heat_without_command"
+    assert t.LATE_WAY_SHARE <= way < t.LATE_WAY_SHARE + 0.1

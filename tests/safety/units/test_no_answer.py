@@ -179,7 +179,7 @@ def test_an_oven_that_cooled_while_idle_has_no_such_excuse():
 @pytest.mark.parametrize(("share", "explained"), [(0.95, False), (1.05, True)])
 def test_after_a_fall_too_steep_for_a_dead_heater_only_the_backstop_counts(share, explained):
     bench = Bench()
-    bench.books.slope_per_s = -share * (HOLD + t.GENTLE_POWER) * RATE
+    bench.books.slope_per_s = -share * (HOLD + t.GENTLE_POWER) * RATE - MOVE / LAG
     bench.move().books.slope_per_s = 0.0
     due_s = MOST_S if explained else t.ASK_CELSIUS / WARM_OWED
     assert DT + bench.until_change() == just_after(due_s) and bench.asks
