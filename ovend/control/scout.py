@@ -31,6 +31,7 @@ _DRIFT_WANDER = 0.1  # of the heat that arrives, in a lag
 _LEAST_WANDER_CELSIUS = 0.1  # in a lag
 _SURPRISE_SIGMAS = 3.0
 _RULED_OUT = 7.0  # the log of the odds against
+_CLEAR_SHARE = 0.7  # of the clearest that the heater has ever shown
 _EVIDENCE_LAGS = 30.0  # how long evidence against a lag lasts
 _APPROACH_LAGS = 0.6  # the time in which it means to give the heat that is lacking
 
@@ -43,6 +44,9 @@ class Scout(Law):
         self._start_celsius, self._readings = celsius, Readings(celsius)
         self._elapsed_s = self._energy_s = self._power = 0.0
         self._due = True
+        # In a hold any lag can look right, so the last that showed clearly is remembered.
+        self.rate_celsius_per_s: float | None = None  # None until the oven has answered
+        self._clear, self._most_sigmas = 0, 0.0
         self._passing = np.zeros((3, len(_LAGS_S)))
         self._against = np.zeros(len(_LAGS_S))
         self._state = np.zeros((len(_LAGS_S), 5))
@@ -58,20 +62,12 @@ class Scout(Law):
 
     @property
     def lag_s(self) -> float:
-        """The likeliest."""
-        return float(_LAGS_S[self._against.argmin()])
-
-    @property
-    def rate_celsius_per_s(self) -> float | None:
-        """At the likeliest lag. None until the oven has clearly answered."""
-        best = self._against.argmin()
-        rate, variance = self._state[best, _RATE], self._covariance[best, _RATE, _RATE]
-        return float(rate) if rate > 2.0 * _SIGMAS * math.sqrt(variance) else None
+        return float(_LAGS_S[self._clear])
 
     @property
     def motion(self) -> tuple[float, float, float]:
-        """The temperature, its slope and the power that is showing, at the likeliest lag."""
-        best = self._against.argmin()
+        """The temperature, its slope and the power that is showing."""
+        best = self._clear
         state = self._state[best]
         slope = self._slope_terms()[best].dot(state)
         return float(state[_OVEN]), float(slope), float(self._passing[1, best])
@@ -98,12 +94,23 @@ class Scout(Law):
             self._advance(power, self._elapsed_s)
             if readings.count:
                 self._correct(*readings.take()[:2], power, self._elapsed_s)
+                self._note_answer()
             self._elapsed_s, self._energy_s, self._due = 0.0, 0.0, True
 
     def propose(self, moment: Moment, reference: Reference) -> float:
         if self._due:
             self._power, self._due = self._safe_power(reference), False
         return min(self._power, moment.ceiling)
+
+    def _note_answer(self) -> None:
+        best = int(self._against.argmin())
+        rate = float(self._state[best, _RATE])
+        sigmas = rate / math.sqrt(self._covariance[best, _RATE, _RATE])
+        self._most_sigmas = max(self._most_sigmas, sigmas)
+        if sigmas > max(_CLEAR_SHARE * self._most_sigmas, _SIGMAS):
+            self.rate_celsius_per_s, self._clear = rate, best
+        elif self.rate_celsius_per_s is None:
+            self._clear = best
 
     def _safe_power(self, reference: Reference) -> float:
         state, arriving = self._state, self._passing[2]
@@ -112,9 +119,11 @@ class Scout(Law):
         rates += _SIGMAS * np.sqrt(self._covariance[:, _RATE, _RATE])
         slopes = (self._slope_terms() * state).sum(axis=1)
         possible = self._against < _RULED_OUT
+        possible[self._clear] = True
         # A slow oven need not fear a peak that a quicker one would already have had to reach.
         targets = np.maximum.accumulate(np.where(possible, reference.ahead(horizons_s), -np.inf))
-        spare_s = (targets - state[:, _OVEN] - slopes * horizons_s) / rates
+        readings = state[:, _OVEN] + state[:, _HUM] * arriving
+        spare_s = (targets - readings - slopes * horizons_s) / rates
         spare_s += arriving * horizons_s - self._passing.mean(axis=0) * _LAGS_S
         return max(float((spare_s / (_APPROACH_LAGS * _LAGS_S))[possible].min()), 0.0)
 

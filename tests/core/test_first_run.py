@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ovend.analysis.bench.safety.slow_runner import SlowRunner
+from rt_helper.sim.network.kinds import draw
 from tests.support.loop import Loop
 from tests.support.runners import FailingRunner, SilentRunner
 
@@ -72,6 +73,15 @@ def test_a_profile_keeps_its_clock_and_is_never_run_ahead_of():
     assert (trace - wanted).max() < 0.5
     loop.run(2)
     assert loop.status()["last_run"]["outcome"] == "done"
+
+
+def test_a_gentle_profile_is_held_with_no_offset_and_is_fitted():
+    gentle = WAYPOINTS | {"data": [[0, 25], [1050, 60], [3000, 60]]}
+    runner, profiles = SilentRunner(), {"gentle.json": json.dumps(gentle)}
+    loop = Loop(draw("vented_dryer", 1), profiles=profiles, fit_runner=runner)
+    loop.command("RUN gentle")
+    assert np.mean(loop.run(2000)[-800:]) == pytest.approx(60, abs=0.6)
+    assert len(runner.fits) == 1
 
 
 def test_a_door_on_the_first_run_brings_little_overshoot():
