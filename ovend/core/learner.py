@@ -93,7 +93,7 @@ class Learner:
             first, self._first = record is self._first, None
             lessons.keep(self._memory, answer, record, first, settings.control.law)
         else:
-            self._memory.tell("note", "Nothing was learnt: the oven changed during the run.")
+            self._memory.tell("note", "Nothing was learnt from this run: no model fits it.")
         return answer is not None
 
     @property
@@ -125,7 +125,7 @@ class Learner:
         record, self._closed = self._closed, None
         if record is None or not record.from_rest:
             return None
-        request = lessons.request_for(self._memory.state, record, settings.window_s)
+        request = lessons.request_for(self._memory.state, record, record is self._first, settings)
         if request is None:
             return None
         return _Pending(self._runner.submit(study, request), record, record.range_celsius)

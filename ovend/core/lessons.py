@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ovend.config.control import LawName
+from ovend.config.settings import Settings
 from ovend.core import models
 from ovend.core.memory import Memory
 from ovend.state import KnownOven, State
@@ -16,7 +17,9 @@ def may_improve(oven: KnownOven) -> bool:
     return oven.origin != "entered" and oven.tuning.thermal.fitted
 
 
-def request_for(state: State, record: RunRecord, window_s: float) -> StudyRequest | None:
+def request_for(
+    state: State, record: RunRecord, first_run: bool, settings: Settings
+) -> StudyRequest | None:
     oven = models.in_use(state, record.fan_on)
     if oven is None or not may_improve(oven):
         return None
@@ -26,7 +29,8 @@ def request_for(state: State, record: RunRecord, window_s: float) -> StudyReques
         oven.tuning.thermal,
         oven.checked_celsius[1] if oven.checked_celsius else None,
         yardstick.model if yardstick else None,
-        window_s,
+        settings.window_s,
+        first_run,
     )
 
 

@@ -22,7 +22,9 @@ from ovend.tuning.trace import Samples, probe_noise_celsius
 
 _BINS = 240
 _BLOCK_BINS, _LEFT_OUT_EVERY = 8, 4
-_BETTER = 0.85  # times the old model's mean square error
+_TURNS = (WANDERS[0], *WANDERS, WANDERS[-1], WANDERS[-1])
+_LENIENCY = 1.5  # on the span: no one wall matches a deep one through a long run
+_BETTER = 0.7  # times the old model's mean square error
 _EVALUATIONS, _TOLERANCE = 15, 2e-3
 _MAINS_WIDTH, _WORN_WIDTH = 0.06, 0.4  # of the heater's strength
 _LOAD_WIDTH = 0.3
@@ -42,9 +44,12 @@ _WIDTHS = {  # in logs. A load may pass for a wall, so those two come first
     "loss_per_s": 0.5,
     "glow_celsius_per_s": 1.0,
 }
+_SLOW = ("wall_per_s", "wall_lag_s", "loss_per_s", "glow_celsius_per_s")
+_LIVELY = 0.15  # RMS change of power from one lag to the next, as in a climb and a short hold
 _LOAD_PARAMETERS = _DAY_PARAMETERS + 2
 # How far the power that holds a temperature may change, if this run did or did not get there.
 _REACHED_WIDTH, _UNREACHED_WIDTH = 0.5, 0.03
+_QUICKER_WIDTH = 0.03
 _MOST_STRENGTH_DOUBT = 0.15
 
 
@@ -55,6 +60,7 @@ class StudyRequest:
     checked_to_celsius: float | None
     yardstick: ThermalModel | None  # the oven as it was in its first run like this one
     window_s: float
+    same_day: bool  # the model is from the start of this run, so its load and mains are today's
 
 
 @dataclass(frozen=True)
@@ -82,7 +88,7 @@ def study(request: StudyRequest) -> Lesson | None:
 def _study(request: StudyRequest) -> Lesson | None:
     problem = _Refit(request, request.model, _MAINS_WIDTH)
     new = problem.fit(_DAY_PARAMETERS + len(_WIDTHS))[0]
-    if not problem.is_close(new):
+    if not problem.is_close(new, _LENIENCY):
         return None
     old = solve(problem.residuals, np.zeros(_DAY_PARAMETERS), _EVALUATIONS, _TOLERANCE)[1]
     better = None
@@ -99,12 +105,13 @@ def _strength(request: StudyRequest) -> float | None:
 
     A heavy load does the one, and a load that sheds heat the other. So only what both show counts.
     """
-    if request.yardstick is None:
+    if (yardstick := request.yardstick) is None:
         return None
-    problem = _Refit(replace(request, checked_to_celsius=None), request.yardstick, _WORN_WIDTH)
+    request = replace(request, checked_to_celsius=None, same_day=False)
+    problem = _Refit(request, yardstick, _WORN_WIDTH)
     found, slopes = problem.fit(_LOAD_PARAMETERS)
     doubt = _WORN_WIDTH * math.sqrt(np.linalg.inv(slopes.T @ slopes)[0, 0])
-    if doubt > _MOST_STRENGTH_DOUBT or not problem.is_close(found):
+    if doubt > _MOST_STRENGTH_DOUBT or not problem.is_close(found, _LENIENCY):
         return None
     holding = math.exp(_WORN_WIDTH * found[0])
     climbing = holding / math.exp(_LOAD_WIDTH * found[1])
@@ -119,6 +126,10 @@ class _Refit(Problem):
         noise = probe_noise_celsius(samples.celsius)
         super().__init__(samples, make_bins(samples, model.lag_s, noise, _BINS), noise)
         self._model, self._strength_width, self._window_s = model, strength_width, request.window_s
+        self._day_share = 0.0 if request.same_day else 1.0
+        # Slow ramps show nothing of the lags, which the fit would bend to stand in for the wall.
+        shown = min(_liveliness(samples, model.lag_s) / _LIVELY, 1.0) ** 2
+        self._widths = {key: w if key in _SLOW else w * shown for key, w in _WIDTHS.items()}
         blocks = np.arange(len(self.bins.celsius)) // _BLOCK_BINS
         self._left_out = blocks % _LEFT_OUT_EVERY == _LEFT_OUT_EVERY // 2
         self._remembered: list[tuple[float, float, float]] = []  # °C, its holding power, a width
@@ -131,7 +142,7 @@ class _Refit(Problem):
     def fit(self, parameters: int) -> tuple[Floats, Floats]:
         found = np.zeros(parameters)
         # A model that hides behind the mains is held closer and closer to the record.
-        for turn, wander in enumerate((WANDERS[0], *WANDERS)):
+        for turn, wander in enumerate(_TURNS):
             self.allow_for_wander(found, wander)
             # A real oven is not quite the model. Trust the record less, or it drowns the prior.
             self.whitener /= max(self.misfit(found), 1.0)
@@ -144,7 +155,7 @@ class _Refit(Problem):
         changes = {
             name: getattr(self._model, name) * math.exp(width * change)
             for (name, width), change in zip(
-                _WIDTHS.items(), parameters[_DAY_PARAMETERS:].tolist(), strict=False
+                self._widths.items(), parameters[_DAY_PARAMETERS:].tolist(), strict=False
             )
         }
         if share := changes.get("element_glow"):  # its odds are what is scaled
@@ -154,7 +165,8 @@ class _Refit(Problem):
     def unpack(self, parameters: Floats) -> tuple[ThermalModel, State]:
         oven = self.oven(parameters)
         strength, load, room, reading = parameters[:_DAY_PARAMETERS].tolist()
-        strength, weight = math.exp(self._strength_width * strength), math.exp(_LOAD_WIDTH * load)
+        strength = math.exp(self._day_share * self._strength_width * strength)
+        weight = math.exp(self._day_share * _LOAD_WIDTH * load)
         celsius = self.start_celsius + 0.5 * reading
         model = replace(
             oven,
@@ -175,19 +187,27 @@ class _Refit(Problem):
             for celsius, power, width in self._remembered
         ]
         heavier = max(heaviness(oven) - heaviness(self._model), 0.0)
-        return np.concatenate([misses[~self._left_out], parameters, forgotten, [heavier]])
+        # Too long a lag only costs time, while too short a one overshoots.
+        quicker = max(math.log(self._model.lag_s / oven.lag_s), 0.0) / _QUICKER_WIDTH
+        return np.concatenate([misses[~self._left_out], parameters, forgotten, [heavier, quicker]])
 
     def left_out_error(self, parameters: Floats) -> float:
         return float(np.mean(self._whitened(parameters)[self._left_out] ** 2))
 
-    def is_close(self, parameters: Floats) -> bool:
+    def is_close(self, parameters: Floats, leniency: float = 1.0) -> bool:
         return self.rmse_celsius(parameters) <= most_rmse_celsius(
-            self._model, self.span_celsius, self.noise_rmse_celsius, self._window_s
+            self._model, leniency * self.span_celsius, self.noise_rmse_celsius, self._window_s
         )
 
     def _whitened(self, parameters: Floats) -> Floats:
         """Each is what the model failed to foresee of a bin, given the bins before it."""
         return self.whitener @ self.misses_celsius(parameters)
+
+
+def _liveliness(samples: Samples, lag_s: float) -> float:
+    times_s = np.arange(-lag_s, samples.times_s[-1] + lag_s / 2.0, lag_s)
+    changes = np.diff(np.interp(times_s, samples.times_s, samples.energies_s), 2) / lag_s
+    return math.sqrt(np.mean(changes**2))
 
 
 def _holding_power(model: ThermalModel, celsius: float) -> float:
