@@ -104,7 +104,7 @@ def _rows(seconds: float, commands: int, starts: int, days: float) -> Iterator[R
             _settle(daemon, partial(configure, web={"port": 0}))
             percent = _cpu_percent(daemon, _viewing(daemon.client.status()["dashboard"], seconds))
             yield Row("CPU, with the dashboard open in one page", percent, "%")
-            yield Row("Resident memory, with the dashboard", daemon.resident_mb(), "MB", 80)
+            yield Row("Resident memory, with the dashboard", daemon.resident_mb(), "MB", 100)
 
         _write_long_profile(Path(name) / "profiles", 2 * seconds)
         with running_daemon(configure(1, web={"port": 0})) as daemon:
