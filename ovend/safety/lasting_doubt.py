@@ -25,7 +25,7 @@ class LastingDoubt:
         self._tested, self._dip_s = True, 2.0 * t.SUDDEN_LAGS * account.memory_s
 
     def hear(self, answer: Answer, second: Second, account: HeatAccount) -> None:
-        hidden = answer.shown_share + answer.error_share < 1.0 - t.LATCH_SHARE
+        hidden = abs(answer.shown_share) + answer.error_share < 1.0 - t.LATCH_SHARE
         gaping = answer.followed and account.gaping(second)
         self._confirmed = hidden or gaping or not account.response.fitted
         self._deaf = hidden and not answer.followed

@@ -86,6 +86,7 @@ def test_only_a_large_sudden_fall_or_a_probe_that_shows_nothing_latches(sudden, 
         (Answer(2.0, 0.65, 0.1), False, True, None),
         (Answer(2.0, 0.55, 0.1), False, True, "unexplained_fall"),
         (Answer(2.0, 0.0, 0.3), False, True, "no_heat"),
+        (Answer(2.0, -2.0, 2.3), False, True, None),  # a door in the middle of the test
         (FOLLOWED, True, True, "unexplained_fall"),
         (UNCLEAR, True, True, None),
         (UNCLEAR, False, False, "unexplained_fall"),
