@@ -49,7 +49,7 @@ class ExtraHeat:
         self.concern: Concern | None = None
         self.ratio = 0.0
         self._trial: _Trial | None = None
-        self._stops = 0
+        self._stops, self._missing = 0, False
         self._calm_s = self._extra_celsius = self._slope_per_s = 0.0
         self._expected_per_s: float | None = None
         self._peak_celsius = self._base_celsius = self._powered_celsius = 0.0
@@ -68,6 +68,9 @@ class ExtraHeat:
             self._peak_celsius = self._base_celsius = self._powered_celsius = second.celsius
         if second.wants_heat or not second.running:
             self._powered_celsius = second.celsius
+        was_missing, self._missing = self._missing, math.isfinite(fell_from_celsius)
+        if self._missing and not was_missing:  # a door makes a zigzag of its own
+            self._zigzag = None
         if self._zigzag and second.power > t.IDLE_POWER and not self.rising:
             self._acquit()  # with the contactor closed, the oven has cooled until it needs power
         elif self._zigzag:

@@ -16,7 +16,7 @@ from ovend.units import format_duration
 
 class LastingDoubt:
     def __init__(self) -> None:
-        self.test_due = self._tested = self._confirmed = self._deaf = False
+        self.test_due = self._tested = self._confirmed = self._gaping = self._deaf = False
         self._held_s = self._dip_s = 0.0
         self._recent_share = self._worst_share = 0.0
 
@@ -26,8 +26,8 @@ class LastingDoubt:
 
     def hear(self, answer: Answer, second: Second, account: HeatAccount) -> None:
         hidden = abs(answer.shown_share) + answer.error_share < 1.0 - t.LATCH_SHARE
-        gaping = answer.followed and account.gaping(second)
-        self._confirmed = hidden or gaping or not account.response.fitted
+        self._confirmed = hidden or not account.response.fitted
+        self._gaping = answer.followed and account.gaping(second)
         self._deaf = hidden and not answer.followed
 
     def check(
@@ -35,6 +35,7 @@ class LastingDoubt:
     ) -> Fault | None:
         share, self.test_due = missing.missing_share, False
         self._watch_for_change(second, account, missing)
+        self._gaping = self._gaping and self._held_s > 0.0 and account.gaping(second)
         held_back = second.short and missing.ceiling < 1.0 and missing.concern is not None
         self._held_s += second.dt_s * (held_back or self._dip_s > 0.0)
         if not held_back:
@@ -47,7 +48,7 @@ class LastingDoubt:
             patience_s *= t.SHALLOW_PATIENCE
         if self._held_s < patience_s or self._dip_s > 0.0:
             return None
-        held_s, confirmed = self._held_s, self._confirmed
+        held_s, confirmed = self._held_s, self._confirmed or self._gaping
         self._begin_again(share)
         large = min(share, missing.sudden_share) >= t.LATCH_SHARE or share >= t.OUT_SHARE
         if not (large and confirmed):

@@ -32,7 +32,7 @@ class MissingHeat:
         self._fan_was_on = False
         self._lacking_celsius = 0.0  # beyond the tolerance
         self._trusted_celsius = self._lowest_celsius = self._fell_from_celsius = 0.0
-        self._since_fall_s = math.inf
+        self._since_fall_s, self._highest_celsius = math.inf, -math.inf
         self._unwanted_s = self._loss_before_per_s = 0.0
         self._idle_share = self._alert_s = self._expected_celsius = self._slope_per_s = 0.0
 
@@ -82,13 +82,12 @@ class MissingHeat:
     def hear(self, answer: Answer, second: Second, account: HeatAccount) -> None:
         """A probe that shows this much of the heater's effect shows as much of the rise.
 
-        An oven lighter than its model could fake that, so it does not excuse a sudden fall.
+        An oven lighter than its model could fake that, so it never excuses what was lost at once.
         """
-        if not (self.possible and account.response.fitted):
-            return
-        if self.sudden_share or account.gaping(second):
+        if not (self.possible and account.response.fitted) or account.gaping(second):
             return
         shown_share = t.BELIEVED_SHARE * answer.least_share / account.lightness
+        shown_share = min(shown_share, 1.0 - t.SLIP_GAIN * self.sudden_share)
         if shown_share > 1.0 - t.FORGIVEN_SHARE:
             self._trust()
             account.unsettle()
@@ -270,7 +269,8 @@ class MissingHeat:
 
     def _hold_back(self, second: Second, account: HeatAccount, possible: Body) -> None:
         response = account.response
-        from_celsius = max(self._trusted_celsius, second.celsius)
+        self._highest_celsius = max(self._highest_celsius, second.celsius)
+        from_celsius = max(self._trusted_celsius, self._highest_celsius)
         headroom = t.HEADROOM_SHARE * (second.max_celsius - from_celsius)
         if self.doubting:  # the less that the probe shows, the more rests on a fitted model
             least = min(headroom / 2.0, t.COLD_OWED_CELSIUS)  # for a sound probe to answer to
@@ -290,7 +290,7 @@ class MissingHeat:
             )
 
     def _trust(self) -> None:
-        self.possible, self.alert = None, False
+        self.possible, self.alert, self._highest_celsius = None, False, -math.inf
         self.sudden_share = self._share_before = 0.0
         self._lacking_celsius = self.fallen_share = self.missing_share = 0.0
         self._idle_share = self._alert_s = self._slope_per_s = 0.0

@@ -111,7 +111,7 @@ class Monitors:
             self._test = None
         elif test and (answer := test.add(second)):
             self._test, fault = None, self.no_answer.hear(answer, test.power, second, account)
-            if account:
+            if account and not answer.void:
                 self._lasting.hear(answer, second, account)
                 self.missing.hear(answer, second, account)
         elif not test and (self.no_answer.ratio >= 1.0 or self._lasting.test_due):

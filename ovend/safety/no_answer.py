@@ -68,7 +68,7 @@ class NoAnswer:
     ) -> Fault | None:
         """Take the result of a power test, which began at this power."""
         answered = answer.followed
-        self._unclear_tests = 0 if answered else self._unclear_tests + 1
+        self._unclear_tests = 0 if answered else self._unclear_tests + (not answer.void)
         if answer.ignored or self._unclear_tests >= t.MOST_UNCLEAR_TESTS:
             return self._fault(second, account)
         if answered:

@@ -77,6 +77,7 @@ IGNORED_SHARE = 0.1  # the heaviest load leaves more than twice this
 DRIFT_CELSIUS = 0.05  # RMS: the zigzag that a cold junction's drift can make
 BELIEVED_SHARE = 0.9  # of what shows: a fitted model can be a tenth too sluggish
 FORGIVEN_SHARE = 0.22  # of that, hidden: under the quarter that must never be forgiven
+SLIP_GAIN = 1.2  # times the sudden fall: a law hides some of a slip while it shows
 MOST_UNCLEAR_TESTS = 3  # in a row: a door spoils one, and a relay the wrong way round spoils all
 
 # A frozen reading

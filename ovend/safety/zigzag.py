@@ -31,6 +31,11 @@ class Answer:
         return self.shown_share - self.error_share
 
     @property
+    def void(self) -> bool:
+        """Whether the power hardly changed, so that nothing was asked."""
+        return self.expected_celsius <= t.DRIFT_CELSIUS
+
+    @property
     def followed(self) -> bool:
         return self.least_share > t.IGNORED_SHARE
 

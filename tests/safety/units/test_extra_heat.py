@@ -403,3 +403,8 @@ def test_a_creep_that_outlasts_each_trial_still_latches_before_the_limit(running
     way = (bench.celsius - HOT) / (MAX - HOT)
     assert bench.fault.name == "heat_without_command"
     assert t.LATE_WAY_SHARE <= way < t.LATE_WAY_SHARE + 0.1
+
+
+def test_a_door_between_two_openings_spoils_what_they_show():
+    bench = Bench().stopped(t.TRIALS - 1).wait(DT, fell_from=ROOM)
+    assert bench.openings_to_latch() == 2

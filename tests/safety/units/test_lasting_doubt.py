@@ -99,6 +99,14 @@ def test_the_power_test_must_show_a_hidden_heater_or_an_open_door(answer, gaping
     assert (fault and fault.name) == name
 
 
+def test_a_door_that_is_shut_after_the_test_confirms_nothing():
+    bench = Bench(answer=FOLLOWED)
+    bench.books.gaping = lambda second: True
+    bench.until_test()
+    bench.books.gaping = lambda second: False
+    assert bench.until_fault() == (None, None)
+
+
 def test_a_doubt_near_boiling_suggests_may_boil():
     assert "safety.may_boil" in Bench(celsius=99.0).until_fault()[1].message
 

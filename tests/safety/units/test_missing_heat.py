@@ -563,7 +563,8 @@ def test_a_power_test_that_shows_nearly_all_the_heat_ends_the_doubt():
         ({"believed": 1.25, "lightness": 2.0}, ROOM + 80),
         ({"believed": 0.625, "lightness": 0.5}, ROOM + 80),
         ({"believed": 0.4}, HOT),
-        ({"believed": 1.0, "sudden": 0.1}, HOT),
+        ({"believed": 1.0, "sudden": 0.375 / t.SLIP_GAIN}, ROOM + 80),
+        ({"believed": 1.0, "sudden": 0.5}, HOT),
         ({"believed": 1.0, "gaping": True}, HOT),
         ({"believed": 1.0, "fitted": False}, HOT),
     ],
@@ -571,3 +572,13 @@ def test_a_power_test_that_shows_nearly_all_the_heat_ends_the_doubt():
 def test_a_lesser_answer_only_bounds_how_hot_the_oven_may_be(changes, possible):
     bench = after_a_test(**changes)
     assert bench.doubting and bench.possible.celsius == approx(possible, abs=0.5)
+
+
+def test_the_ceiling_does_not_shrink_because_a_doubted_reading_cools_again():
+    steady, climbed = Bench().lose(0.4), Bench().lose(0.4)
+    for bench, peak in ((steady, 0.0), (climbed, 60.0)):
+        bench.possible.celsius = HOT + 80
+        bench.move(peak)
+        bench.possible.celsius = HOT + 40
+        bench.move(-peak)
+    assert steady.ceiling == 0.0 and climbed.ceiling > 0.1

@@ -3,6 +3,7 @@ from pytest import approx
 
 from ovend.safety import thresholds as t
 from ovend.safety.no_answer import NoAnswer
+from ovend.safety.zigzag import Answer
 from tests.support.guard_seconds import (
     DT,
     FOLLOWED,
@@ -249,6 +250,11 @@ def test_unclear_answers_in_a_row_are_a_relay_the_wrong_way_round():
     for _ in range(2):
         assert bench.asked().unclear_tests_to_latch() == t.MOST_UNCLEAR_TESTS
         assert_tells(bench.fault, "no_heat", "wrong way round")
+
+
+def test_a_test_in_which_no_power_could_be_given_counts_for_nothing():
+    bench, void = Bench().asked(), Answer(t.DRIFT_CELSIUS, 0.0, 0.1)
+    assert not any(bench.told(void).fault for _ in range(2 * t.MOST_UNCLEAR_TESTS))
 
 
 def test_an_answer_or_reaching_the_target_restarts_that_count():
