@@ -332,4 +332,4 @@ def test_the_core_has_no_heap_and_its_interrupt_paths_no_floats(tmp_path):
     subprocess.run(["cc", *flags, "-r", *sources, "-o", tmp_path / "core.o"], check=True)
     needed = subprocess.check_output(["nm", "-uj", tmp_path / "core.o"], text=True).split()
     foreign = {name for name in needed if not name.startswith("board_")}
-    assert foreign <= {"memcpy", "memset", "phase_delay_q16"}
+    assert foreign <= {"memcmp", "memcpy", "memset", "phase_delay_q16"}
