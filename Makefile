@@ -6,7 +6,7 @@ PYTEST := $(PYTHON) -m pytest
 # The matrices here are tiny, and more threads only slow them.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: help venv demo test test-system lint bench bench-safety
+.PHONY: help venv demo install uninstall
 
 help:
 	@echo "make demo | test | test-system | hil | bench | lint | firmware | flash | install | uninstall"
@@ -24,20 +24,109 @@ venv: $(VENV)/installed-test
 demo: $(VENV)/installed-plot
 	$(PYTHON) -m ovend demo
 
+install:
+	@bash etc/installer/install.sh
+
+uninstall:
+	@bash etc/installer/uninstall.sh
+
+# ---- Tests and checks
+
+.PHONY: test test-system home-assistant lint config-docs
+
 test: venv
 	$(PYTEST) -n 3 --dist loadfile --ignore tests/system --ignore tests/hil
 
 test-system: $(VENV)/installed-system-test
 	$(PYTEST) -n 2 --dist loadfile tests/system
 
+# Home Assistant for the system tests. It pins its own libraries and needs Python 3.13, so it gets
+# a venv of its own, which every checkout shares.
+HOME_ASSISTANT_VERSION := 2025.4.4
+HOME_ASSISTANT_VENV ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/ovend/home-assistant-$(HOME_ASSISTANT_VERSION)
+PYTHON_3_13 ?= $(shell for python in python3.13 "$$(pyenv root 2>/dev/null)"/versions/3.13*/bin/python; \
+	do "$$python" -c '' 2>/dev/null && echo "$$python" && break; done)
+
+test-system fleet: home-assistant
+test-system fleet: export HOME_ASSISTANT_PYTHON = $(HOME_ASSISTANT_VENV)/bin/python
+
+home-assistant:
+	@venv="$(HOME_ASSISTANT_VENV)"; python="$(PYTHON_3_13)"; \
+	if [ -e "$$venv/complete" ]; then :; \
+	elif [ -z "$$python" ]; then \
+		echo "Home Assistant's tests need Python 3.13: put it on PATH, or set PYTHON_3_13." >&2; \
+		[ -z "$$CI" ]; \
+	else \
+		echo "Installing Home Assistant $(HOME_ASSISTANT_VERSION) in $$venv"; \
+		"$$python" -m venv "$$venv" && \
+		"$$venv/bin/pip" install --quiet --no-compile \
+			homeassistant==$(HOME_ASSISTANT_VERSION) paho-mqtt==2.1.0 && \
+		touch "$$venv/complete"; \
+	fi
+
 lint: venv $(VENV)/installed-lint
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
 
-bench: bench-safety
+# The files that follow from the config's schema. A test fails while they are stale.
+config-docs: venv
+	$(PYTHON) -m tests.support.config_docs
+
+# ---- Benchmarks
+
+.PHONY: bench bench-safety bench-daemon bench-laws fleet
+
+bench: bench-safety bench-daemon bench-laws
 
 bench-safety: venv
-	$(PYTHON) -m ovend.analysis.bench.safety $(CAMPAIGN)
+	$(PYTHON) -m tests.bench.safety $(CAMPAIGN)
 
-include $(wildcard mk/*.mk)
+bench-daemon: venv
+	$(PYTHON) -m tests.bench.daemon
+
+bench-laws: venv
+	$(PYTHON) -m tests.bench.laws --picture docs/img/laws.png
+
+fleet: venv
+	$(PYTHON) -m tests.system.fleet
+
+# ---- The ESP32's firmware. These need ESP-IDF's own environment.
+
+.PHONY: firmware flash menuconfig idf-present
+
+CHIP ?= esp32
+# Only a PORT on the command line counts: the variable is common in the environment.
+SERIAL_PORT := $(if $(filter command line,$(origin PORT)),$(PORT))
+FIRMWARE_BUILD := $(CURDIR)/build/firmware-$(CHIP)
+IDF := idf.py -C esp32_firmware -B "$(FIRMWARE_BUILD)" -D IDF_TARGET=$(CHIP) \
+	-D SDKCONFIG="$(CURDIR)/esp32_firmware/sdkconfig.$(CHIP)"
+
+idf-present:
+	@command -v idf.py >/dev/null || { \
+		echo "idf.py is not on the PATH: install ESP-IDF 5.5 or 6.0, then run: . <esp-idf>/export.sh" >&2; \
+		exit 1; }
+
+firmware: idf-present
+	$(IDF) build
+
+flash: idf-present
+	$(IDF) $(if $(SERIAL_PORT),-p "$(SERIAL_PORT)") flash
+
+menuconfig: idf-present
+	$(IDF) menuconfig
+
+# ---- Hardware in the loop
+
+.PHONY: hil hil-pigpio
+
+PROBE ?= max6675
+
+hil: venv
+	OVEND_HIL_PORT="$(SERIAL_PORT)" OVEND_HIL_PROBE="$(PROBE)" \
+		$(PYTEST) $(if $(SERIAL_PORT),tests/hil/test_esp32.py,tests/hil) --junitxml=build/hil.xml
+
+# With no PIGPIO_PINS this runs against the stand-in pigpiod. See docs/wiring-pi.md.
+hil-pigpio: venv
+	PIGPIO_PINS="$(PIGPIO_PINS)" PIGPIO_CHIP="$(PIGPIO_CHIP)" \
+		$(PYTEST) tests/hil/test_pigpio.py --junitxml build/hil-pigpio.xml

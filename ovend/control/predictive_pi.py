@@ -10,9 +10,9 @@ from typing import Any, Literal
 import numpy as np
 
 from ovend.config.control import Control
+from ovend.control.dead_time_predictor import DeadTimePredictor
 from ovend.control.handover import Handover
 from ovend.control.law import Law, Moment, Reference, Tuning
-from ovend.control.ledger import Ledger
 
 IntegralSource = Literal["REAL", "PRED"]
 
@@ -36,7 +36,7 @@ class PredictivePi(Law):
     def __init__(self) -> None:
         self.integral = 0.0  # as power, so that new gains do not rescale it
         self._tuning: Tuning | None = None
-        self._ledger = Ledger()
+        self._predictor = DeadTimePredictor()
         self._handover = Handover()
         self._horizon_s = np.zeros(1)
         self._celsius: float | None = None
@@ -47,8 +47,8 @@ class PredictivePi(Law):
         if tuning == self._tuning:
             return
         self._tuning = tuning
-        self._ledger.configure(tuning.plant if tuning else None)
-        self._horizon_s = np.array([self._ledger.dead_time_s])
+        self._predictor.configure(tuning.plant if tuning else None)
+        self._horizon_s = np.array([self._predictor.dead_time_s])
         self._handover.configure(tuning)
         self._handover.begin()
 
@@ -58,7 +58,7 @@ class PredictivePi(Law):
 
     def observe(self, moment: Moment) -> None:
         self._celsius = moment.celsius
-        self._ledger.observe(moment)
+        self._predictor.observe(moment)
         self._handover.observe(moment)
         self._proposed = False
 
@@ -71,12 +71,12 @@ class PredictivePi(Law):
             self._handover.begin()
 
     def propose(self, moment: Moment, reference: Reference) -> float:
-        tuning, ledger = self._tuning, self._ledger
+        tuning, predictor = self._tuning, self._predictor
         if tuning is None:
             return 0.0
         target, celsius = reference.celsius, moment.celsius
-        flat = abs(ledger.slope_celsius_per_s) <= _FLAT * tuning.plant.rate_celsius_per_s
-        self._source = integral_source(target, celsius, celsius + ledger.lead_celsius, flat)
+        flat = abs(predictor.slope_celsius_per_s) <= _FLAT * tuning.plant.rate_celsius_per_s
+        self._source = integral_source(target, celsius, celsius + predictor.lead_celsius, flat)
         self._proposed = True
 
         predicted_error = self._predicted_error(moment, reference)
@@ -91,10 +91,10 @@ class PredictivePi(Law):
     def details(self) -> dict[str, Any]:
         predicted = None
         if self._tuning and self._celsius is not None:
-            predicted = self._celsius + self._ledger.lead_celsius
+            predicted = self._celsius + self._predictor.lead_celsius
         return {"predicted": predicted, "integral_source": self._source if self._proposed else None}
 
     def _predicted_error(self, moment: Moment, reference: Reference) -> float:
         """Compare the prediction with the target for that same time."""
         target_then = float(reference.ahead(self._horizon_s)[0])
-        return target_then - moment.celsius - self._ledger.lead_celsius
+        return target_then - moment.celsius - self._predictor.lead_celsius

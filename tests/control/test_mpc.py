@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ovend.analysis.bench.laws_trial import fastest_start
 from ovend.control.law import Moment, Steady
 from ovend.control.mpc import planner
 from ovend.control.mpc.law import Mpc
 from ovend.control.plant import Plant
 from ovend.control.thermal import ThermalModel
 from rt_helper.sim.rigs import RIGS
+from tests.bench.laws_trial import fastest_start
 from tests.support.loop import STEP_S, Loop
 from tests.support.tuned import tuned_state
 

@@ -5,10 +5,10 @@ import json
 import numpy as np
 import pytest
 
-from ovend.analysis.bench.safety.slow_runner import SlowRunner
 from rt_helper.sim.network.kinds import draw
 from tests.support.loop import Loop
 from tests.support.runners import FailingRunner, SilentRunner
+from tests.support.slow_runner import SlowRunner
 
 WAYPOINTS = {"type": "profile", "temp_units": "c", "data": [[0, 25], [600, 45], [700, 45]]}
 DAMP = {"damp.json": json.dumps(WAYPOINTS)}

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pytest
 
-from ovend.analysis.bench.safety.slow_runner import SlowRunner
 from ovend.control.thermal import ThermalModel
 from ovend.tuning.wear import Wear
 from rt_helper.sim.catalog import SPECS
 from tests.support.loop import Loop
 from tests.support.runners import FailingRunner, SilentRunner
+from tests.support.slow_runner import SlowRunner
 from tests.support.tuned import tuned_state
 
 RIG = "hot_plate"

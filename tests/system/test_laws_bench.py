@@ -1,6 +1,6 @@
 from click.testing import CliRunner
 
-from ovend.analysis.bench.laws import main
+from tests.bench.laws import main
 
 
 def test_every_law_is_scored_and_none_beats_the_physical_limit(tmp_path):

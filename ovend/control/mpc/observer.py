@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from ovend.control.law import Floats, Moment
+from ovend.control.mpc.door_detector import DoorDetector
 from ovend.control.mpc.readings import Readings
-from ovend.control.mpc.surprise import Surprise
 from ovend.control.mpc.trust import trust_in
 from ovend.control.thermal import State, ThermalModel, Transit, stepper
 
@@ -78,7 +78,7 @@ class Observer:
         self._transition = np.eye(6)
         self._per_power: Floats = np.zeros(4)
         self._wander: Floats = np.zeros((6, 6))
-        self._surprise = Surprise(model)
+        self._door = DoorDetector(model)
 
     @property
     def age_s(self) -> float:
@@ -92,15 +92,15 @@ class Observer:
     @property
     def calm(self) -> float:
         """1 by default, and more is slower. A loop that rings calms itself."""
-        return float(self.chosen_calm * _CALM_WHEN_RINGING**self._surprise.ringing)
+        return float(self.chosen_calm * _CALM_WHEN_RINGING**self._door.ringing)
 
     @property
     def door_likely(self) -> bool:
-        return self._surprise.door_likely
+        return self._door.door_likely
 
     @property
     def draughty(self) -> bool:
-        return self._surprise.draughty
+        return self._door.draughty
 
     def loss_celsius_per_s(self, celsius: float) -> float:
         """As the model's step has it."""
@@ -196,7 +196,7 @@ class Observer:
             wall + column[_WALL] * weight,
             probe + column[_PROBE] * weight,
         )
-        self._surprise.note_correction(column[_CHAMBER] * weight)
+        self._door.note_correction(column[_CHAMBER] * weight)
         # A door says nothing of the losses to come, or of the heater.
         if not self.draughty:
             self.drift += column[_DRIFT] * weight
@@ -208,10 +208,10 @@ class Observer:
         model, covariance = self.model, self._covariance
         variance += covariance.item(_PROBE, _PROBE)
         power = model.element_power(self.state)
-        if not (unexplained := self._surprise.weigh(error, variance, dt_s, power, door_open)):
+        if not (unexplained := self._door.weigh(error, variance, dt_s, power, door_open)):
             return
-        unexplained *= max(1.0 - 3.0 * self._surprise.ringing, 0.0) ** 2
-        if self._surprise.door_likely:
+        unexplained *= max(1.0 - 3.0 * self._door.ringing, 0.0) ** 2
+        if self._door.door_likely:
             direction = np.zeros(6)
             direction[_PROBE] = 1.0
             direction[_CHAMBER] = 1.0 + self._probe_lag_s / (2.0 * dt_s)  # it leads the probe

@@ -1,4 +1,4 @@
-"""What the daemon costs and how fast it answers: `python -m ovend.analysis.bench.daemon`.
+"""What the daemon costs and how fast it answers: `python -m tests.bench.daemon`.
 
 The real process holds a tuned, simulated toaster at 150 °C under the default law, with MQTT on.
 """
@@ -23,7 +23,10 @@ import click
 import paho.mqtt.client as paho
 from paho.mqtt.enums import CallbackAPIVersion
 
-from ovend.analysis.bench.daemon_rig import (
+from ovend.errors import OvendError
+from ovend.interfaces.summary import Status
+from rt_helper.helper import SAMPLE_PERIOD_S
+from tests.bench.daemon_rig import (
     LOOPBACK,
     OVEND,
     RunningDaemon,
@@ -31,9 +34,6 @@ from ovend.analysis.bench.daemon_rig import (
     running_daemon,
     write_config,
 )
-from ovend.errors import OvendError
-from ovend.interfaces.summary import Status
-from rt_helper.helper import SAMPLE_PERIOD_S
 
 _DAY_S = 86400.0
 _FAST, _FASTEST = 100, 10_000

@@ -4,10 +4,10 @@ import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ovend.analysis.bench.safety.setup import LOWEST_MAINS_RATIO, Setup
-from ovend.analysis.bench.safety.trial import FalseAlarmError, Trial
 from rt_helper.sim.network.oven import NetworkOven
 from rt_helper.sim.physics import SimulatedOven
+from tests.bench.safety.setup import LOWEST_MAINS_RATIO, Setup
+from tests.bench.safety.trial import FalseAlarmError, Trial
 
 DAY_HOURS = 6.0
 

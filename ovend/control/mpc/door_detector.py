@@ -22,7 +22,7 @@ _MOST_REVERSALS = 6.0
 _FORGET_LAGS = 30.0
 
 
-class Surprise:
+class DoorDetector:
     def __init__(self, model: ThermalModel) -> None:
         self.door_likely = False
         self._model = model

@@ -8,11 +8,11 @@ from typing import get_args
 import click
 import numpy as np
 
-from ovend.analysis.bench.laws_trial import Contest, Scores
 from ovend.config.control import LawName
 from ovend.units import format_duration
 from rt_helper.sim.catalog import SPECS
 from rt_helper.sim.rigs import RIGS
+from tests.bench.laws_trial import Contest, Scores
 
 _LAWS: tuple[str, ...] = get_args(LawName)
 _PICTURED = ("toaster", "annealer", "hot_plate")
@@ -55,7 +55,7 @@ def main(rigs: tuple[str, ...], picture: Path | None) -> None:
         (f"`{law}` | {s.mean() * 1e6:.0f} | {s.max() * 1e3:.1f}" for law, s in costs_s.items()),
     )
     if picture:
-        from ovend.analysis.bench.laws_picture import save_picture
+        from tests.bench.laws_picture import save_picture
 
         save_picture({name: results[name] for name in rigs or _PICTURED}, picture)
     if any(scores.fault for _, by_law in results.values() for scores in by_law.values()):

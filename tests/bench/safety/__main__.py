@@ -4,11 +4,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from ovend.analysis.bench.safety.breakages import break_in_every_way
-from ovend.analysis.bench.safety.ordinary_use import DAY_HOURS, live_a_day
-from ovend.analysis.bench.safety.report import print_report
-from ovend.analysis.bench.safety.setup import Setup
 from rt_helper.sim.base import BREAKAGES, Breakage
+from tests.bench.safety.breakages import break_in_every_way
+from tests.bench.safety.ordinary_use import DAY_HOURS, live_a_day
+from tests.bench.safety.report import print_report
+from tests.bench.safety.setup import Setup
 
 
 @click.command(help=__doc__)

@@ -4,8 +4,8 @@ import statistics
 from collections import Counter
 from itertools import groupby
 
-from ovend.analysis.bench.safety.breakages import Breaking, Catch
-from ovend.analysis.bench.safety.ordinary_use import Day
+from tests.bench.safety.breakages import Breaking, Catch
+from tests.bench.safety.ordinary_use import Day
 
 
 def print_report(days: list[Day], breakings: list[Breaking]) -> bool:

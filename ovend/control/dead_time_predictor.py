@@ -18,7 +18,7 @@ _NATURAL_MARGIN = 1.1
 _WHOLE_SECOND = 1.0 - 1e-6
 
 
-class Ledger:
+class DeadTimePredictor:
     def __init__(self) -> None:
         self.slope_celsius_per_s = 0.0
         self.cooling_celsius_per_s = 0.0  # the learnt natural rate, as a positive number

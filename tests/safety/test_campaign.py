@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from ovend.analysis.bench.safety.breakages import Catch, break_in_every_way
-from ovend.analysis.bench.safety.setup import Setup
-from ovend.analysis.bench.safety.slow_runner import SlowRunner
-from ovend.analysis.bench.safety.trial import FalseAlarmError, Trial
 from rt_helper.sim.catalog import SPECS
+from tests.bench.safety.breakages import Catch, break_in_every_way
+from tests.bench.safety.setup import Setup
+from tests.bench.safety.trial import FalseAlarmError, Trial
+from tests.support.slow_runner import SlowRunner
 
 
 def test_few_seeds_cover_every_rig_under_every_law():

@@ -4,9 +4,9 @@ import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ovend.analysis.bench.safety.setup import Setup
-from ovend.analysis.bench.safety.trial import FalseAlarmError, Trial
 from rt_helper.sim.base import BREAKAGES, Breakage
+from tests.bench.safety.setup import Setup
+from tests.bench.safety.trial import FalseAlarmError, Trial
 
 _HEAT_UPS_BEFORE = {"from cold": 0.0, "heating up": 0.5, "holding": 3.0}
 _LONGEST_WAIT_S = 4 * 3600.0

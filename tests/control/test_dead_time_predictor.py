@@ -2,15 +2,15 @@ import random
 
 import pytest
 
+from ovend.control.dead_time_predictor import DeadTimePredictor
 from ovend.control.law import Moment
-from ovend.control.ledger import Ledger
 from ovend.control.plant import Plant
 
 
 class Fed:
     def __init__(self, plant):
-        self.ledger = Ledger()
-        self.ledger.configure(plant)
+        self.predictor = DeadTimePredictor()
+        self.predictor.configure(plant)
         self.now_s, self.celsius = 0.0, 100.0
 
     def run(self, seconds, power=0.0, slope=0.0, dt_s=0.25, door_open=False):
@@ -18,8 +18,8 @@ class Fed:
             self.now_s += dt_s
             self.celsius += slope * dt_s
             moment = Moment(self.now_s, dt_s, self.celsius, self.celsius, power, 1.0, door_open)
-            self.ledger.observe(moment)
-        return self.ledger
+            self.predictor.observe(moment)
+        return self.predictor
 
 
 def test_slope_spans_the_last_ten_seconds():
@@ -46,14 +46,14 @@ def test_power_sum_matches_a_plain_sum_for_any_dead_time(dead_time_s):
     for power in powers:
         fed.run(1, power=power)
     window = powers[-dead_time_s:]
-    assert fed.ledger.lead_celsius == pytest.approx(0.1 * sum(p - window[0] for p in window))
+    assert fed.predictor.lead_celsius == pytest.approx(0.1 * sum(p - window[0] for p in window))
 
 
 def test_a_new_model_keeps_the_history():
     fed = Fed(Plant(0.1, 20))
     fed.run(100, power=1.0)
-    fed.ledger.configure(Plant(0.1, 500))
-    assert fed.ledger.lead_celsius == pytest.approx(10.0)
+    fed.predictor.configure(Plant(0.1, 500))
+    assert fed.predictor.lead_celsius == pytest.approx(10.0)
 
 
 @pytest.mark.parametrize("dt_s", [0.1, 0.3, 0.75, 2.5, 30.0])
@@ -64,7 +64,7 @@ def test_uneven_steps_keep_the_energy(dt_s):
 def test_cooling_rate_is_learnt_a_tenth_at_a_time():
     fed = Fed(Plant(0.1, 50))
     fed.run(20, power=0.1, slope=-0.02)
-    assert fed.ledger.cooling_celsius_per_s == 0.0
+    assert fed.predictor.cooling_celsius_per_s == 0.0
     assert fed.run(5, slope=-0.02).cooling_celsius_per_s == pytest.approx(0.02 * (1 - 0.9**5))
 
 

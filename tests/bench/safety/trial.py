@@ -4,12 +4,12 @@ import json
 import random
 from dataclasses import replace
 
-from ovend.analysis.bench.safety.setup import Setup
-from ovend.analysis.bench.safety.slow_runner import SlowRunner
 from ovend.errors import CommandError
 from ovend.oven import Oven
 from rt_helper.helper import SAMPLE_PERIOD_S
 from rt_helper.sim.catalog import Spec, make_oven
+from tests.bench.safety.setup import Setup
+from tests.support.slow_runner import SlowRunner
 
 _STEPS_PER_LOOK = 20  # status() costs more than a step
 _LOOK_S = _STEPS_PER_LOOK * SAMPLE_PERIOD_S

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ovend.analysis.bench.laws_trial import BAND_CELSIUS, Contest, Scores
 from ovend.control.law import Floats
 from rt_helper.helper import SAMPLE_PERIOD_S
+from tests.bench.laws_trial import BAND_CELSIUS, Contest, Scores
 
 # These colours stay apart for colour-blind readers.
 _COLOURS = {"mpc": "#d55e00", "predictive_pi": "#0072b2", "pid": "#009e73", "lookahead": "#999999"}

@@ -1,1 +1,0 @@
-"""The benchmarks behind docs/benchmarks.md. Each prints a Markdown table."""

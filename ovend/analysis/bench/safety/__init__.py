@@ -1,1 +1,0 @@
-"""The safety campaign: no false alarm in ordinary use, and every injected fault caught."""
