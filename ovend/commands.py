@@ -4,16 +4,15 @@ import difflib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 from ovend import units
 from ovend.control.plant import Plant
 from ovend.errors import CommandError
+from ovend.status import FanMode
 
 MAX_LINE_LENGTH = 300
 LONGEST_WAIT_S = 30 * 86400.0
-
-FanMode = Literal["on", "off", "auto"]
 
 
 class Command:

@@ -1,28 +1,34 @@
 """The pure core's front door: commands and samples in, power and status out."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ovend import commands
 from ovend.config.loader import Config
 from ovend.control.law import Moment
-from ovend.core import orders, starts, views
-from ovend.core.activities import Activity, Following, Heating, TuningRun
+from ovend.control.power_cap import PowerCap
 from ovend.core.clock import LONGEST_GAP_S, Clock
-from ovend.core.parts import Parts
-from ovend.errors import CommandError, ControlError
+from ovend.core.controller import Controller
+from ovend.core.dispatch import dispatch
+from ovend.core.event_queue import EventQueue
+from ovend.core.fan import FanPolicy
+from ovend.core.fault_latch import FaultLatch
+from ovend.core.load import LoadControl
+from ovend.core.meter import Meter
+from ovend.core.models.keeper import ModelKeeper
+from ovend.core.outlook import look_ahead
+from ovend.core.runs.control import RunControl
+from ovend.core.runs.current import CurrentRun
+from ovend.core.saved_state import SavedState
+from ovend.core.sensors import Sensors
+from ovend.errors import ControlError
 from ovend.events import Event
 from ovend.safety.fault import Fault
+from ovend.safety.guard import Guard
 from ovend.safety.observation import Observation
-from ovend.status import Mode, Outlook, Record
+from ovend.state import State
+from ovend.status import Mode, Outlook, OvenStatus, Record
 from ovend.tuning.experiment import FitRunner, InlineRunner
-
-_WARNING_REST_S = 60.0  # a warning that is back sooner than this is not news
-_TUNED_IN_DOUBT = (
-    "the reading fell and has not recovered, so the model may be wrong and is not kept. Check the "
-    "door and the probe, let the oven cool, and run TUNE again"
-)
 
 
 class Oven:
@@ -36,18 +42,27 @@ class Oven:
         fit_runner: FitRunner | None = None,
     ) -> None:
         """Raises StateError if `state` is damaged, or comes from a later release."""
-        self._parts = Parts(config, state, fit_runner or InlineRunner())
+        fit_runner = fit_runner or InlineRunner()
+        restored = State() if state is None else State.from_dict(state)
+        self._config = config
+        self._saved = saved = SavedState(restored)
+        self._events = events = EventQueue()
         self._clock = Clock()
-        self._warned_s: dict[str, float] = {}
+        self._sensors = Sensors(config)
+        self._load = LoadControl(config)
+        self._fan = FanPolicy(config.fan)
+        self._meter = Meter(saved, config)
+        self._power_cap = PowerCap(config.limits)
+        self._guard = guard = Guard(config, restored.suspicion)
+        self._run = run = CurrentRun(saved, events, self._meter)
+        tuning = restored.oven.tuning if restored.oven else None
+        self._controller = controller = Controller(config.control, tuning, self._load)
+        self._models = ModelKeeper(config, saved, events, self._fan, controller, fit_runner)
+        self._faults = FaultLatch(saved, events, guard, run, self._models)
+        self._run_control = RunControl(
+            config, run, events, self._sensors, guard, controller, self._models, fit_runner
+        )
         self._power = 0.0
-        self._extras: tuple[float | None, ...] = ()
-
-    def command(self, line: str) -> str:
-        """Return the reply. Raises CommandError, and then nothing has changed."""
-        return self.execute(commands.parse(line))
-
-    def execute(self, command: commands.Command) -> str:
-        return orders.execute(self._parts, command)
 
     def step(
         self,
@@ -61,227 +76,249 @@ class Oven:
 
         `celsius` is None for a failed read, and `problem` may say why.
         """
-        parts = self._parts
         dt_s = self._advance_clock(now_s)
         # Over a long gap the lease ran out, so the heater had nothing.
         applied = self._power if dt_s <= LONGEST_GAP_S else 0.0
         self._power = 0.0
-        self._extras = tuple(
-            float(v) if v is not None and math.isfinite(v) else None for v in extras
-        )
-        parts.thermometer.add(celsius, problem)
-        parts.load.read(self._extras, dt_s)
-        parts.meter.add(applied, self.armed, dt_s)
-        self._start_when_due(dt_s)
-        ceiling = self._guard(applied, dt_s)
-        if (filtered := parts.thermometer.filtered_celsius) is not None:
-            raw, fan_on = parts.thermometer.screened_celsius, parts.fan.on
-            moment = Moment(
-                self._clock.time_s, dt_s, raw, filtered, applied, ceiling, parts.door_open, fan_on
-            )
-            proposed = self._control(moment)
-            parts.learn(moment)
-            if parts.thermometer.raw_celsius is None:  # blind, so no more than the last power
-                ceiling = min(ceiling, applied)
-            if self.armed and parts.guard.may_fire and proposed > 0.0:
-                self._power = float(min(proposed, ceiling))
-        if parts.load.problem and (warning := parts.load_warning):
-            self._warn("load", warning)
+
+        self._sensors.read(celsius, problem, extras)
+        self._load.read(self._sensors.extras, dt_s)
+        self._meter.add(applied, self.armed, dt_s)
+        self._run_control.start_when_due(dt_s)
+
+        ceiling = self._consult_guard(applied, dt_s)
+        if moment := self._moment(applied, ceiling, dt_s):
+            proposed = self._propose(moment)
+            self._learn(moment)
+            self._power = self._limit(proposed, ceiling, applied)
+
+        if self._load.problem and (warning := self._load_warning):
+            self._events.warn_if_new("load", self._clock.time_s, warning)
         self._update_fan()
         return self._power
 
-    def status(self) -> dict[str, Any]:
-        config = self._parts.config
-        extras = (*self._extras, *[None] * len(config.extra_probes))
-        return views.status(self._parts) | {
+    def command(self, line: str) -> str:
+        """Return the reply. Raises CommandError, and then nothing has changed."""
+        return self.execute(commands.parse(line))
+
+    def execute(self, command: commands.Command) -> str:
+        return dispatch(
+            command, self.mode, self._run_control, self._faults, self._models, self._fan
+        )
+
+    def status(self) -> OvenStatus:
+        config, fault, limits = self._config, self._faults.fault, self._config.limits
+        reading, regulating = (
+            self._sensors.celsius is not None,
+            self._run.target_celsius is not None,
+        )
+        return {
+            "name": config.name,
+            "fault": fault.name if fault else None,
+            "fault_message": fault.message if fault else None,
+            "warning": self._warning,
+            "guard": self._guard.status(latched=fault is not None),
             "power": self._power if self.armed else 0.0,
+            **self._sensors.status(),
+            **self._run.status(),
+            **self._controller.status(reading, regulating),
+            **self._models.status(self.mode),
+            **self._meter.status(),
+            "fan": self._fan.on,
+            "fan_mode": self._fan.mode,
+            "profiles": list(config.library.profiles),
+            "limits": {
+                "min_setpoint": limits.min_setpoint,
+                "max_setpoint": limits.max_setpoint,
+                "max_temp": limits.max_temp,
+            },
             "time_s": self._clock.time_s,
-            "energy_kwh": round(self._parts.meter.energy_kwh, 4) if config.heater.watts else None,
-            "extra_probes": {probe.name: extras[i] for i, probe in enumerate(config.extra_probes)},
         }
 
     def state(self) -> dict[str, Any]:
-        return self._parts.memory.state.to_dict()
+        return self._saved.state.to_dict()
 
     @property
     def state_revision(self) -> int:
         """A number that changes when `state()` does."""
-        return self._parts.memory.revision
+        return self._saved.revision
 
     @property
     def mode(self) -> Mode:
-        return self._parts.mode
+        return self._run.mode
 
     @property
     def armed(self) -> bool:
         """Whether heating is allowed. The contactor may be closed only while it is."""
-        parts = self._parts
-        return not (parts.runs.activity is None or parts.door_open or parts.guard.opens_contactor)
+        running = self._run.activity is not None
+        return running and not (self._sensors.door_open or self._guard.opens_contactor)
 
     @property
     def fan_on(self) -> bool:
-        return self._parts.fan.on
+        return self._fan.on
 
     def record(self) -> Record:
-        parts, activity = self._parts, self._parts.runs.activity
-        celsius = parts.thermometer.celsius
+        celsius = self._sensors.celsius
         return Record(
             self._clock.time_s,
-            parts.mode,
-            activity.target_celsius if activity else None,
-            parts.thermometer.raw_celsius,
+            self.mode,
+            self._run.target_celsius,
+            self._sensors.raw_celsius,
             celsius,
-            None if celsius is None else parts.controller.details().get("predicted"),
+            None if celsius is None else self._controller.predicted_celsius,
             self._power if self.armed else 0.0,
-            self._extras,
+            self._sensors.extras,
         )
 
     def outlook(self) -> Outlook:
-        return views.outlook(self._parts, self._clock.time_s)
+        return look_ahead(self._run.activity, self._controller, self._clock.time_s)
 
     def take_events(self) -> list[Event]:
-        return self._parts.memory.take_events()
+        return self._events.take()
 
     def trip(self, name: str, message: str) -> None:
         """Latch a fault that has no lasting cause."""
-        self._parts.latch(Fault(name, message))
+        self._faults.latch(Fault(name, message))
 
     def set_hazard(self, source: str, name: str, message: str) -> None:
         """Latch a fault, and refuse RESET until this source clears it."""
-        self._parts.guard.hazards[source] = Fault(name, message)
+        self._guard.hazards[source] = Fault(name, message)
         self.trip(name, message)
         if name == "no_samples":
-            self._parts.thermometer.lose_track()
-            self._parts.load.lose_track()
-            self._extras = (None,) * len(self._extras)
+            self._sensors.lose_track()
+            self._load.lose_track()
             self._update_fan()
 
     def clear_hazard(self, source: str) -> None:
-        self._parts.guard.hazards.pop(source, None)
+        self._guard.hazards.pop(source, None)
 
     def set_door(self, is_open: bool) -> None:
-        if is_open != self._parts.door_open:
-            self._parts.door_open = is_open
-            self._parts.memory.tell("note", f"The door is {'open' if is_open else 'closed'}.")
+        if is_open != self._sensors.door_open:
+            self._sensors.door_open = is_open
+            self._events.tell("note", f"The door is {'open' if is_open else 'closed'}.")
 
     def set_link(self, mqtt_connected: bool) -> None:
-        self._parts.guard.mqtt_connected = mqtt_connected
+        self._guard.mqtt_connected = mqtt_connected
 
     def reconfigure(self, config: Config) -> None:
-        self._parts.reconfigure(config)
+        self._config = self._sensors.settings = config
+        self._fan.settings, self._power_cap.limits = config.fan, config.limits
+        self._guard.reconfigure(config)
+        self._load.reconfigure(config)
+        self._meter.reconfigure(config)
+        self._models.reconfigure(config)
+        self._run_control.reconfigure(config)
 
     @property
     def may_resume(self) -> bool:
         """Whether a profile was interrupted, and nobody has since said anything to the contrary."""
-        return self._parts.runs.interrupted is not None
+        return self._run.interrupted is not None
 
     def resume_interrupted(self, away_s: float | None) -> str:
         """Carry on with the profile that a power cut ended. Raises CommandError saying why not."""
-        parts = self._parts
-        try:
-            activity, reply = starts.resume_interrupted(parts, away_s)
-        except CommandError as error:
-            parts.runs.give_up_resuming(str(error))
-            raise
-        parts.begin(activity)
-        return reply
+        return self._run_control.resume_interrupted(away_s)
 
     def shut_down(self) -> None:
-        self._parts.runs.end("interrupted", "ovend was stopped")
-        self._parts.learner.forget()
-        self._parts.meter.save()
+        self._run.end("interrupted", "ovend was stopped")
+        self._models.forget_run()
+        self._meter.save()
 
     def _advance_clock(self, now_s: float) -> float:
         dt_s = self._clock.advance(now_s)
-        if self._clock.stopped and self._parts.runs.activity:
+        if self._clock.stopped and self._run.activity:
             self.trip("no_samples", "The time of the samples has stopped. Check the helper.")
         if dt_s > LONGEST_GAP_S:
-            self._parts.thermometer.lose_track()
-            if self._parts.runs.activity or self._parts.runs.delayed:
+            self._sensors.lose_track()
+            if self._run.activity or self._run.delayed:
                 self.trip("no_samples", f"No sample came for {dt_s:.0f} s. Check the helper.")
         return dt_s
 
-    def _start_when_due(self, dt_s: float) -> None:
-        runs = self._parts.runs
-        if delayed := runs.delayed:
-            delayed.left_s -= dt_s
-            if delayed.left_s <= 0.0:
-                try:
-                    activity, _ = starts.prepare(self._parts, delayed.command)
-                except CommandError as error:
-                    runs.end("failed", str(error))
-                else:
-                    runs.delayed = None
-                    self._parts.begin(activity)
-
-    def _guard(self, applied: float, dt_s: float) -> float:
+    def _consult_guard(self, applied: float, dt_s: float) -> float:
         """Show the guard this step, and return the most power that may be proposed."""
-        parts, activity = self._parts, self._parts.runs.activity
-        ceiling = parts.power_cap.ceiling(self._clock.time_s, dt_s, applied)
+        sensors, guard, activity = self._sensors, self._guard, self._run.activity
+        ceiling = self._power_cap.ceiling(self._clock.time_s, dt_s, applied)
         observation = Observation(
             dt_s=dt_s,
-            raw_celsius=parts.thermometer.raw_celsius,
-            screened_celsius=parts.thermometer.screened_celsius,
-            problem=parts.thermometer.problem,
-            extras=self._extras,
+            raw_celsius=sensors.raw_celsius,
+            screened_celsius=sensors.screened_celsius,
+            problem=sensors.problem,
+            extras=sensors.extras,
             power=applied,
             ceiling=ceiling,
-            mode=parts.mode,
-            target_celsius=parts.air_target_celsius,
+            mode=self._run.mode,
+            target_celsius=self._air_target_celsius,
             on_schedule=activity.on_schedule if activity else False,
-            door_open=parts.door_open,
-            fan_on=parts.fan.on,
-            model=parts.guard_model,
+            door_open=sensors.door_open,
+            fan_on=self._fan.on,
+            model=self._models.for_guard(running=activity is not None),
         )
-        for fault in parts.guard.check(observation):
-            parts.latch(fault)
-        memory, suspicion = parts.memory, parts.guard.suspicion
-        if suspicion is not (saved := memory.state.suspicion):
-            keep = memory.keep_for_next_save if suspicion.can_wait(saved) else memory.keep
+        for fault in guard.check(observation):
+            self._faults.latch(fault)
+        if (suspicion := guard.suspicion) is not (before := self._saved.state.suspicion):
+            keep = (
+                self._saved.keep_for_next_save if suspicion.can_wait(before) else self._saved.keep
+            )
             keep(suspicion=suspicion)
-        if (concern := parts.guard.concern) and concern.message == parts.warning:
-            self._warn(concern.name, concern.message, guard=concern.name)
-        return 0.0 if parts.door_open else min(ceiling, parts.guard.ceiling)
+        if (concern := guard.concern) and concern.message == self._warning:
+            now_s = self._clock.time_s
+            self._events.warn_if_new(concern.name, now_s, concern.message, guard=concern.name)
+        return 0.0 if sensors.door_open else min(ceiling, guard.ceiling)
 
-    def _warn(self, name: str, message: str, **data: str) -> None:
-        if self._clock.time_s - self._warned_s.get(name, -math.inf) > _WARNING_REST_S:
-            self._parts.memory.tell("warning", message, **data)
-        self._warned_s[name] = self._clock.time_s
+    def _moment(self, applied: float, ceiling: float, dt_s: float) -> Moment | None:
+        """What the laws are shown; None until there has been a reading."""
+        sensors = self._sensors
+        if (filtered := sensors.filtered_celsius) is None:
+            return None
+        time_s, raw, fan_on = self._clock.time_s, sensors.screened_celsius, self._fan.on
+        return Moment(time_s, dt_s, raw, filtered, applied, ceiling, sensors.door_open, fan_on)
 
-    def _control(self, moment: Moment) -> float:
-        parts = self._parts
+    def _propose(self, moment: Moment) -> float:
         try:
-            parts.controller.observe(moment)
-            if (activity := parts.runs.activity) is None:
+            self._controller.observe(moment)
+            if (activity := self._run.activity) is None:
                 return 0.0
             activity.elapsed_s += moment.dt_s
-            power = activity.propose(moment, parts.controller)
+            power = activity.propose(moment, self._controller)
         except (ControlError, ArithmeticError, ValueError) as error:
             self.trip("control_failed", f"No power could be worked out: {error}.")
             return 0.0
-        if activity.outcome:
-            self._finish(activity)
-        elif isinstance(activity, Following):
-            parts.runs.follow_up(activity, moment.celsius, parts.config.profiles.resume)
+        self._run_control.follow_up(activity, moment)
         return power
 
-    def _finish(self, activity: Activity) -> None:
-        parts, outcome = self._parts, activity.outcome or "failed"
-        if isinstance(activity, TuningRun) and (found := activity.experiment.result):
-            # A slip during the run would have spoilt the fit, but one before it fits well.
-            if activity.began_in_doubt and parts.guard.doubting:
-                parts.runs.end("failed", _TUNED_IN_DOUBT)
-                return
-            parts.adopt(found, "tuned")
-        parts.runs.end(outcome, activity.reason)
-        if isinstance(activity, Following) and activity.then_hold and outcome == "done":
-            parts.set_setpoint(activity.peak_celsius)
-            parts.runs.begin(Heating(activity.peak_celsius))
+    def _learn(self, moment: Moment) -> None:
+        suspicious = self._guard.concern is not None or self._guard.doubting
+        running = self._run.activity is not None
+        self._models.learn(moment, self._air_target_celsius, running, suspicious)
+
+    def _limit(self, proposed: float, ceiling: float, applied: float) -> float:
+        if not (self.armed and self._guard.may_fire and proposed > 0.0):
+            return 0.0
+        if self._sensors.raw_celsius is None:  # blind, so no more than the last power
+            ceiling = min(ceiling, applied)
+        return float(min(proposed, ceiling))
 
     def _update_fan(self) -> None:
-        parts, activity = self._parts, self._parts.runs.activity
-        was_on = parts.fan.on
-        parts.fan.update(parts.mode, parts.thermometer.celsius, activity)
-        parts.fan.held = parts.guard.fan_on if activity else None
-        if parts.fan.on != was_on:
-            parts.use_model()
+        run, was_on = self._run, self._fan.on
+        self._fan.update(run.mode, self._sensors.celsius, run.activity, self._guard.fan_on)
+        if self._fan.on != was_on:
+            self._models.hand_to_laws()
+
+    @property
+    def _air_target_celsius(self) -> float | None:
+        """What the main probe is being regulated to, if anything."""
+        celsius, air = self._run.target_celsius, self._load.air_target
+        return air.celsius if air and celsius is not None else celsius
+
+    @property
+    def _warning(self) -> str | None:
+        """An oven that is off has nothing held back: only heat from nowhere, and wear, are news."""
+        concern, running = self._guard.concern, self._run.activity is not None
+        if concern and (running or (concern.name == "extra_heat" and self.mode == "off")):
+            return concern.message
+        if running:
+            return self._load_warning or self._power_cap.warning
+        return self._meter.warning
+
+    @property
+    def _load_warning(self) -> str | None:
+        return self._load.warning if self.mode in ("heat", "profile") else None

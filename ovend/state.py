@@ -12,6 +12,7 @@ from ovend.errors import StateError
 from ovend.safety.fault import Fault
 from ovend.safety.response import Response
 from ovend.safety.suspicion import Doubt, Stillness, Suspicion
+from ovend.status import ModelStatus
 from ovend.tuning.wear import Use, Wear, Yardstick
 
 STATE_VERSION = 1
@@ -211,15 +212,18 @@ def _read_run_end(end: Mapping[str, Any]) -> RunEnd:
 _PLANT_KEYS = ("K", "theta", "tau", "tau2")
 
 
-def summarise(oven: KnownOven) -> dict[str, Any]:
-    tuning = oven.tuning
-    plant = dict(zip(_PLANT_KEYS, astuple(tuning.plant), strict=True))
-    return plant | {
+def summarise(oven: KnownOven) -> ModelStatus:
+    tuning, plant = oven.tuning, oven.tuning.plant
+    return {
+        "K": plant.gain,
+        "theta": plant.dead_time_s,
+        "tau": plant.tau_s,
+        "tau2": plant.tau2_s,
         "Kc": tuning.kc,
         "Ti": tuning.ti_s,
         "rmse": oven.rmse_celsius,
         "origin": oven.origin,
-        "checked": oven.checked_celsius and list(oven.checked_celsius),
+        "checked": list(oven.checked_celsius) if oven.checked_celsius else None,
         "improvements": oven.improvements,
     }
 
@@ -227,7 +231,8 @@ def summarise(oven: KnownOven) -> dict[str, Any]:
 def _model_to_dict(oven: KnownOven | None) -> dict[str, Any] | None:
     if oven is None:
         return None
-    return summarise(oven) | {
+    return {
+        **summarise(oven),
         "thermal": oven.tuning.thermal.to_dict(),
         "guard_thermal": oven.guard_thermal and oven.guard_thermal.to_dict(),
     }

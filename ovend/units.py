@@ -50,7 +50,7 @@ def parse_celsius_difference(text: str) -> float:
 
 def parse_celsius_per_s(text: str) -> float:
     """Parse a rate of heating or cooling. With no time unit it is per minute."""
-    rise, _, per = _tidy(text).replace(" per ", "/").partition("/")
+    rise, _, per = _normalise(text).replace(" per ", "/").partition("/")
     try:
         return parse_celsius_difference(rise) / _SECONDS_PER[per.strip() or "min"]
     except (KeyError, ValueError):
@@ -60,9 +60,9 @@ def parse_celsius_per_s(text: str) -> float:
 def parse_seconds(text: str, *, bare_unit: str | None = "s") -> float:
     """Parse `90s`, `5 min` or `1h 30min`. A bare number is in `bare_unit`, or refused if None."""
     kind = "a duration, such as 90s, 5 min or 1h 30min"
-    tidy = _tidy(text)
-    parts = _DURATION_PART.findall(tidy) if len(tidy) <= _LONGEST_TEXT else []
-    if len(parts) > 1 and not _DURATION_PART.sub("", tidy):
+    plain = _normalise(text)
+    parts = _DURATION_PART.findall(plain) if len(plain) <= _LONGEST_TEXT else []
+    if len(parts) > 1 and not _DURATION_PART.sub("", plain):
         return sum(_scaled(number + unit, _SECONDS_PER, kind) for number, unit in parts)
     bare = {"": _SECONDS_PER[bare_unit]} if bare_unit else {}
     return _scaled(text, _SECONDS_PER | bare, kind)
@@ -94,14 +94,14 @@ def format_duration(seconds: float) -> str:
     return f"{hours} h" + (f" {minutes} min" if minutes else "")
 
 
-def _tidy(text: str) -> str:
+def _normalise(text: str) -> str:
     # NFKC turns no-break spaces, ℃ and full-width digits into their plain forms.
     plain = text.replace("º", "°").replace("˚", "°").replace("−", "-")
     return " ".join(unicodedata.normalize("NFKC", plain).lower().split())
 
 
 def _split(text: str, kind: str) -> tuple[float, str]:
-    match = _QUANTITY.fullmatch(_tidy(text)) if len(text) <= _LONGEST_TEXT else None
+    match = _QUANTITY.fullmatch(_normalise(text)) if len(text) <= _LONGEST_TEXT else None
     if not match:
         raise _not_a(text, kind)
     digits, unit = match.groups()

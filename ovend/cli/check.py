@@ -8,8 +8,8 @@ import click
 
 from ovend.cli.options import config_option
 from ovend.config.loader import Config, load_config
-from ovend.daemon.reading_change import pending_notice
-from ovend.daemon.state_file import StateFile
+from ovend.daemon.storage.reading_change import pending_notice
+from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import StateError
 from ovend.interfaces.summary import printable
 from ovend.profiles.feasibility import warnings_for

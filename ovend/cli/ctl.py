@@ -15,7 +15,8 @@ from ovend.config.locations import find_state_dir, unit_of
 from ovend.errors import CommandError, TuningError
 from ovend.interfaces import summary
 from ovend.interfaces.socket_client import NotRunningError, SocketClient
-from ovend.interfaces.summary import Status, printable
+from ovend.interfaces.summary import printable
+from ovend.status import Status
 
 WATCH_INTERVAL_S = 0.5
 
@@ -109,8 +110,8 @@ def _follow_tuning(client: SocketClient) -> None:
     except KeyboardInterrupt:
         click.echo("The tuning goes on, and so does the heat. `ovend ctl OFF` stops it.", err=True)
         sys.exit(130)
-    run = status["last_run"] or {}
-    if run.get("outcome") != "done":
-        why = status["fault_message"] or run.get("reason") or "it was stopped"
+    run = status["last_run"]
+    if run is None or run["outcome"] != "done":
+        why = status["fault_message"] or (run and run["reason"]) or "it was stopped"
         raise TuningError(printable(f"the tuning did not finish: {why}"))
     click.echo(printable(run["reason"] or client.command("PLANT")))

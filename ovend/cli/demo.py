@@ -15,8 +15,8 @@ import yaml
 from ovend.cli.demo_display import DemoDisplay
 from ovend.errors import CommandError, OvendError
 from ovend.interfaces.socket_client import NotRunningError, SocketClient
-from ovend.interfaces.summary import Status
 from ovend.profiles.library import examples_folder
+from ovend.status import Status
 
 TARGET_CELSIUS = 150.0
 BAND_CELSIUS = 1.0
@@ -47,7 +47,7 @@ def command(stay: bool | None) -> None:
         suppress(KeyboardInterrupt),
         tempfile.TemporaryDirectory(prefix="ovend-demo-") as folder,
         _running_daemon(config_path := Path(folder, "ovend.yaml")) as (daemon, client),
-        DemoDisplay(client.status()["dashboard"]) as display,
+        DemoDisplay(client.status()["dashboard"] or "") as display,
     ):
         try:
             _hold(client, display)
@@ -75,21 +75,29 @@ def _hold(client: SocketClient, display: DemoDisplay) -> None:
     for status in _statuses(client, display):
         if status["mode"] != "heat" or status["setpoint"] != TARGET_CELSIUS:
             raise _DetourError(status["fault_message"] or "The run was changed from outside.")
-        if status["run"]["elapsed_s"] > 20 * HOLD_S:
+        if _elapsed_s(status) > 20 * HOLD_S:
             raise _DetourError(f"The oven did not settle at {TARGET_CELSIUS:g} °C.")
-        if abs((status["temperature"] or 0.0) - TARGET_CELSIUS) > BAND_CELSIUS:
+        if _error_celsius(status) > BAND_CELSIUS:
             held.clear()
             continue
         held.append(status)
         if status["time_s"] - held[0]["time_s"] >= HOLD_S and not _learning(status):
             break
-    worst = max(abs(status["temperature"] - TARGET_CELSIUS) for status in held)
+    worst = max(map(_error_celsius, held))
     display.say(f"Held {TARGET_CELSIUS:g} ± {worst:.2f} °C for {HOLD_S / 60:g} simulated minutes.")
     display.say(f"PLANT: {client.command('PLANT')}")
 
 
 def _learning(status: Status) -> bool:
-    return status["model"] is None and status["run"]["elapsed_s"] < 10 * HOLD_S
+    return status["model"] is None and _elapsed_s(status) < 10 * HOLD_S
+
+
+def _elapsed_s(status: Status) -> int:
+    return status["run"]["elapsed_s"] if status["run"] else 0
+
+
+def _error_celsius(status: Status) -> float:
+    return abs((status["temperature"] or 0.0) - TARGET_CELSIUS)
 
 
 def _statuses(client: SocketClient, display: DemoDisplay) -> Iterator[Status]:

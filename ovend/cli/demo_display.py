@@ -11,7 +11,7 @@ from rich.panel import Panel
 from rich.text import Text
 
 from ovend.interfaces import summary
-from ovend.interfaces.summary import Status
+from ovend.status import Status
 
 _ROWS = 10
 _AXIS_COLUMNS = 12  # the labels, and the panel's border

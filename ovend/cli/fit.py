@@ -101,13 +101,13 @@ def command(
     if picture:
         _check_picture(picture, log)
 
-    from ovend.analysis.fit import formats, models, recording, report, sketch
+    from ovend.analysis.fit import formats, models, recording, report, text_plot
 
     fitted = recording.select(formats.read_log(log, hints), from_s, to_s or math.inf)
     found = models.fit_models(fitted)
     result = report.as_json(fitted, found, aggressiveness)
     if not wants_json:
-        click.echo(f"{report.as_text(result)}\n\n{sketch.sketch(fitted, found.second_order)}\n")
+        click.echo(f"{report.as_text(result)}\n\n{text_plot.draw(fitted, found.second_order)}\n")
     if picture:
         from ovend.analysis.fit.picture import save_picture
 

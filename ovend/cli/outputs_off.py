@@ -8,9 +8,9 @@ import click
 
 from ovend.cli.options import config_option
 from ovend.config.locations import find_state_dir
-from ovend.daemon.outputs import Outputs
-from ovend.daemon.unsaved_mark import NOT_SAVED
-from ovend.daemon.wiring import WIRING_NAME, may_differ, read_saved_outputs, read_wiring
+from ovend.daemon.hardware.outputs import Outputs
+from ovend.daemon.hardware.wiring import WIRING_NAME, may_differ, read_saved_outputs, read_wiring
+from ovend.daemon.storage.unsaved_mark import NOT_SAVED
 from ovend.errors import OvendError
 from ovend.interfaces.socket_client import SocketClient, UnreachableError
 from ovend.interfaces.summary import printable

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from ovend import units
-from ovend.analysis.report_data import load_run
+from ovend.analysis.report.data import load_run
 from ovend.cli import report_output as output
 from ovend.cli.options import config_option
 from ovend.config.locations import find_state_dir

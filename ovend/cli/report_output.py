@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 from ovend import units
-from ovend.analysis.report import measure
-from ovend.analysis.report_data import RunData
-from ovend.analysis.report_text import as_json, as_text
+from ovend.analysis.report.data import RunData
+from ovend.analysis.report.figures import measure
+from ovend.analysis.report.text import as_json, as_text
 from ovend.errors import OvendError
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -66,7 +66,7 @@ class Output:
         figures = measure(run, self.band_celsius, watts)
         click.echo(as_json(run, figures) if self.json_output else as_text(run, figures))
         if self.plot is not None:
-            from ovend.analysis.plots import save_plot
+            from ovend.analysis.report.picture import save_plot
 
             path = Path(self.plot or f"{Path(run.summary.file).stem}.png")
             save_plot(run, figures, path)

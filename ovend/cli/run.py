@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 
 from ovend.cli.options import config_option
-from ovend.daemon.journal import fields, logging_in_background
-from ovend.daemon.signals import Signals
+from ovend.daemon.systemd.journal import fields, logging_in_background
+from ovend.daemon.systemd.signals import Signals
 from ovend.errors import ConfigError, OvendError, StateError
 
 log = logging.getLogger(__name__)

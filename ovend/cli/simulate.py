@@ -10,14 +10,15 @@ from rich.console import Console
 from rich.progress import Progress
 
 from ovend import units
-from ovend.analysis import simulate
-from ovend.analysis.report_data import parse_run
+from ovend.analysis import preview
+from ovend.analysis.report.data import parse_run
+from ovend.analysis.simulation import Physics
 from ovend.cli import report_output as output
 from ovend.cli.options import config_option
-from ovend.config.control import LawName
 from ovend.config.loader import Config, load_config
+from ovend.config.sections.control import LawName
 from ovend.config.settings import Settings
-from ovend.daemon.state_file import StateFile
+from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import FileError, OvendError
 from ovend.interfaces.summary import printable
 from ovend.profiles.formats import Unit, read_profile
@@ -79,10 +80,10 @@ def command(
 
     state = State() if rig else _saved_state(config)
     if state.oven:
-        physics: simulate.Physics = simulate.ModelledOven(state.oven.tuning.thermal, start_celsius)
+        physics: Physics = preview.ModelledOven(state.oven.tuning.thermal, start_celsius)
     else:
         if rig:
-            config = simulate.for_rig(config, SPECS[rig])
+            config = preview.for_rig(config, SPECS[rig])
         elif config.helper.kind == "sim":
             rig = config.helper.rig
         else:
@@ -93,7 +94,7 @@ def command(
                 f"is limited to {limit:g} °C"
             )
         click.echo(f"Tuning the simulated {rig}.", err=True)
-        state = simulate.tune_rig(config, SPECS[rig])
+        state = preview.tune_rig(config, SPECS[rig])
         physics = make_oven(SPECS[rig], seed=1, start_celsius=start_celsius)
 
     console = Console(stderr=True)
@@ -104,11 +105,11 @@ def command(
             progress.update(task, completed=share)
 
         label = rig or "own model"
-        preview = simulate.preview(config, state, physics, profile, label, tell_progress)
-    click.echo(printable(preview.reply) + "\n", err=True)
+        result = preview.run_profile(config, state, physics, profile, label, tell_progress)
+    click.echo(printable(result.reply) + "\n", err=True)
     if log_path:
-        _write_log(log_path, preview.log_text)
-    run = parse_run(Path(f"{profile.name}.csv"), preview.log_text)
+        _write_log(log_path, result.log_text)
+    run = parse_run(Path(f"{profile.name}.csv"), result.log_text)
     shown.show(run)
     if run.summary.outcome != "done":
         raise click.exceptions.Exit(1)
@@ -125,7 +126,7 @@ def _config(path: Path, rig: str | None, law: str | None) -> Config:
     else:
         config = load_config(path)
     control = config.control.model_copy(update={"law": law or config.control.law})
-    return simulate.without_attachments(config.model_copy(update={"control": control}))
+    return preview.without_attachments(config.model_copy(update={"control": control}))
 
 
 def _find_profile(name: str, config: Config, unit: Unit | None) -> Profile:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from ovend.interfaces.summary import Status, celsius
+from ovend.status import Status, celsius
 
 
 def show_tuning(statuses: Iterator[Status]) -> Status:

@@ -7,8 +7,8 @@ people write them (`40 %`), so this one errs towards accepting: `ovend check` ha
 import re
 from typing import Any
 
-from ovend.config.base import Section
 from ovend.config.keys import Key, keys_of
+from ovend.config.sections.base import Section
 from ovend.config.settings import Settings
 
 Schema = dict[str, Any]

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import SecretStr
 from pydantic.fields import FieldInfo
 
-from ovend.config.base import Quantity, Section, key_name
+from ovend.config.sections.base import Quantity, Section, key_name
 
 KIND = "kind"  # the key that chooses between a section's variants
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import InstanceOf, ValidationError
 
+from ovend.config.chip_range import fit_to_scale
 from ovend.config.locations import MAX_CONFIG_BYTES, beside, default_state_dir
 from ovend.config.messages import explain, report
-from ovend.config.scale import fit_to_scale
+from ovend.config.normalise import normalise
 from ovend.config.settings import Settings
-from ovend.config.tidy import tidy
 from ovend.errors import ConfigError, FileError
 from ovend.files.text import read_text
 from ovend.files.yaml_document import Mistake, parse_yaml
@@ -59,7 +59,7 @@ def parse_settings(text: str, path: Path) -> Settings:
     mistakes: list[Mistake] = []
     document = parse_yaml(text, path, mistakes)
     try:
-        settings = Settings.model_validate(tidy(document, Settings))
+        settings = Settings.model_validate(normalise(document, Settings))
     except ValidationError as error:
         mistakes += explain(error, Settings, document)
     if mistakes:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from ovend.config.base import ConflictError, Section
 from ovend.config.keys import KIND, Key, keys_of, kind_of
+from ovend.config.sections.base import ConflictError, Section
 from ovend.config.suggestions import for_choice, for_unknown_key
 from ovend.files.yaml_document import KeyPath, Mistake, YamlDocument
 

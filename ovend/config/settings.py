@@ -6,17 +6,17 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ovend.config.base import ConflictError, Section, Watts
-from ovend.config.control import Control, Fan, TuningLimits
-from ovend.config.esp32 import Esp32Section
-from ovend.config.helper import SimSection
-from ovend.config.limits import ExtraProbe, Limits, Probe, Safety
-from ovend.config.mqtt import Mqtt
-from ovend.config.panel import Panel
-from ovend.config.pigpio import PigpioSection
-from ovend.config.pins import check_one_use_each
-from ovend.config.profiles import Profiles, Runs
-from ovend.config.web import Web
+from ovend.config.sections.base import ConflictError, Section, Watts
+from ovend.config.sections.control import Control, Fan, TuningLimits
+from ovend.config.sections.esp32 import Esp32Section
+from ovend.config.sections.helper import SimSection
+from ovend.config.sections.limits import ExtraProbe, Limits, Probe, Safety
+from ovend.config.sections.mqtt import Mqtt
+from ovend.config.sections.panel import Panel
+from ovend.config.sections.pigpio import PigpioSection
+from ovend.config.sections.pins import check_one_use_each
+from ovend.config.sections.profiles import Profiles, Runs
+from ovend.config.sections.web import Web
 from rt_helper.thermocouple import Chip
 
 
@@ -104,7 +104,7 @@ class Settings(Section):
         for index, probe in enumerate(self.extra_probes):
             limits[f"extra_probes.{index}.max_temp"] = probe.max_temp or 0.0
         for key, celsius in limits.items():
-            # One between the true top and the chip's own is lowered instead: see scale.py.
+            # One between the true top and the chip's own is lowered instead: see chip_range.py.
             if celsius >= chip.full_scale_celsius:
                 raise ConflictError(key, too_high_for(chip))
         return self

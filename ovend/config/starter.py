@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from textwrap import wrap
 from typing import Any
 
-from ovend.config.base import Section
 from ovend.config.keys import KIND, Key, keys_of
+from ovend.config.sections.base import Section
 from ovend.config.settings import Settings
 
 Answers = Mapping[str, Any]  # nested as in the file

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from difflib import get_close_matches
 
-from ovend.config.base import Section
 from ovend.config.keys import KIND, keys_of, walk
+from ovend.config.sections.base import Section
 from ovend.files.yaml_document import KeyPath
 
 _LONGEST_WORD = 64

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ovend.config.control import Control
+from ovend.config.sections.control import Control
 from ovend.control.plant import Plant
 from ovend.control.thermal import ThermalModel
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ovend.config.control import Control
+from ovend.config.sections.control import Control
 from ovend.control.law import Law, Moment, Reference, Tuning
 
 _UNTUNED_HORIZON_S = 10.0

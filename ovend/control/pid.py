@@ -7,7 +7,7 @@ Weight 1 is proportional on error, and 0 proportional on measurement. The sum is
 new gains act only on what comes after them.
 """
 
-from ovend.config.control import Control, PidGains
+from ovend.config.sections.control import Control, PidGains
 from ovend.control.handover import Handover
 from ovend.control.law import Law, Moment, Reference, Tuning
 from ovend.control.slope import RegressionSlope

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ovend.config.limits import Limits
+from ovend.config.sections.limits import Limits
 from ovend.units import format_duration
 
 _SLICES = 120  # of the window; the oldest counts whole until all of it has left

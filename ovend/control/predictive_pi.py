@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ovend.config.control import Control
+from ovend.config.sections.control import Control
 from ovend.control.dead_time_predictor import DeadTimePredictor
 from ovend.control.handover import Handover
 from ovend.control.law import Law, Moment, Reference, Tuning

@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from ovend.config.control import Control
+from ovend.config.sections.control import Control
 from ovend.control.law import Floats, Law, Moment, Reference, Tuning
 from ovend.control.mpc.readings import Readings
 

@@ -1,9 +1,8 @@
 """The control laws, and the hand-over between them."""
 
 import math
-from typing import Any
 
-from ovend.config.control import Control, LawName
+from ovend.config.sections.control import Control, LawName
 from ovend.control.law import Law, Moment, Reference, Tuning
 from ovend.control.lookahead import Lookahead
 from ovend.control.mpc.law import Mpc
@@ -12,6 +11,7 @@ from ovend.control.predictive_pi import PredictivePi
 from ovend.control.scout import Scout
 from ovend.core.load import LoadControl
 from ovend.errors import ControlError
+from ovend.status import LawKeys, rounded
 
 
 class Controller:
@@ -70,8 +70,23 @@ class Controller:
             raise ControlError(f"the law {self._control.law} gave {power}")
         return power
 
-    def details(self) -> dict[str, Any]:
-        return self.law.details()
+    @property
+    def predicted_celsius(self) -> float | None:
+        return self.law.details().get("predicted")
+
+    def status(self, reading: bool, regulating: bool) -> LawKeys:
+        details = self.law.details() if reading else {}
+        load = self.load.status(regulating)
+        # With a load, the law's estimate would be for the air.
+        arrival_s = details.get("time_to_target_s") if regulating and not load else None
+        return {
+            "law": self._control.law,
+            "ready": self.law.ready,
+            "predicted": rounded(details.get("predicted"), 3),
+            "integral_source": details.get("integral_source") if regulating else None,
+            "time_to_target_s": rounded(arrival_s, 0),
+            "load": load,
+        }
 
     def forecast(self) -> list[tuple[float, float]]:
         return self._mpc.forecast() if self._engaged is self._mpc else []

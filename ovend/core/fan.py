@@ -1,9 +1,8 @@
 """When the fan runs."""
 
-from ovend.commands import FanMode
-from ovend.config.control import Fan
-from ovend.core.activities import Activity
-from ovend.status import Mode
+from ovend.config.sections.control import Fan
+from ovend.core.runs.activities import Activity
+from ovend.status import FanMode, Mode
 
 _RESTART_MARGIN_CELSIUS = 5.0  # so that heat from the walls does not make a stopped fan hunt
 
@@ -12,17 +11,27 @@ class FanPolicy:
     def __init__(self, settings: Fan) -> None:
         self.settings = settings
         self.mode: FanMode = "auto"
-        self.held: bool | None = None  # by the guard, for a while
+        self._held: bool | None = None
         self._automatic = False
         self._latched = False
 
     @property
     def on(self) -> bool:
-        if self.held is not None:
-            return self.held
+        if self._held is not None:
+            return self._held
         return self._automatic if self.mode == "auto" else self.mode == "on"
 
-    def update(self, mode: Mode, celsius: float | None, activity: Activity | None) -> None:
+    def set_mode(self, mode: FanMode) -> str:
+        """Return the reply."""
+        self.mode = mode
+        waits = self._held is not None and mode != ("on" if self._held else "off")
+        return f"Fan {mode}." + (" It changes once the reading has recovered." if waits else "")
+
+    def update(
+        self, mode: Mode, celsius: float | None, activity: Activity | None, held: bool | None
+    ) -> None:
+        """`held` is how the guard needs the fan to stay during a run, if it cares."""
+        self._held = held if activity else None
         if activity is None:
             self._latched = False
             self._automatic = self._cooling(mode, celsius)

@@ -1,13 +1,14 @@
 """Control on a probe in the load: its reading, whether to believe it, and the air's target."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 from ovend.config.settings import Settings
 from ovend.control.cascade import Air, AirTarget, LoadResponse
 from ovend.control.filter import TemperatureFilter
 from ovend.control.law import Moment, Reference
 from ovend.control.thermal import ThermalModel
+from ovend.status import LoadStatus
 
 Problem = Literal["unread", "not_closing"]
 
@@ -69,7 +70,7 @@ class LoadControl:
             "and a hold's clock is stopped."
         )
 
-    def status(self, regulating: bool) -> dict[str, Any] | None:
+    def status(self, regulating: bool) -> LoadStatus | None:
         if self._index is None:
             return None
         return {

@@ -3,7 +3,8 @@
 from dataclasses import astuple, replace
 
 from ovend.config.settings import Settings
-from ovend.core.memory import Memory
+from ovend.core.saved_state import SavedState
+from ovend.status import MeterKeys, WearFigures
 from ovend.tuning.wear import Use, Wear
 
 _SAVE_EVERY_S = 900.0
@@ -11,11 +12,11 @@ _WATT_SECONDS_PER_KWH = 3.6e6
 
 
 class Meter:
-    def __init__(self, memory: Memory, settings: Settings) -> None:
-        self._memory = memory
-        self.energy_kwh = memory.state.energy_kwh
+    def __init__(self, saved: SavedState, settings: Settings) -> None:
+        self._saved = saved
+        self._energy_kwh = saved.state.energy_kwh
         self._heater_s, self._heater_switchings, self._contactor_s, self._contactor_switchings = (
-            astuple(memory.state.wear.use)
+            astuple(saved.state.wear.use)
         )
         self._power, self._closed = 0.0, False
         self._unsaved_s = 0.0
@@ -25,19 +26,23 @@ class Meter:
         self._watts, self._window_s = settings.heater.watts or 0.0, settings.window_s
 
     @property
-    def figures(self) -> dict[str, float | None]:
+    def figures(self) -> WearFigures:
         return self._wear.figures(has_relay=self._window_s > 0.0)
+
+    @property
+    def warning(self) -> str | None:
+        return self._saved.state.wear.warning
 
     @property
     def _wear(self) -> Wear:
         use = Use(
             self._heater_s, self._heater_switchings, self._contactor_s, self._contactor_switchings
         )
-        return replace(self._memory.state.wear, use=use)
+        return replace(self._saved.state.wear, use=use)
 
     def add(self, power: float, closed: bool, dt_s: float) -> None:
         """Book the last `dt_s`. `closed` is the contactor."""
-        self.energy_kwh += power * dt_s * self._watts / _WATT_SECONDS_PER_KWH
+        self._energy_kwh += power * dt_s * self._watts / _WATT_SECONDS_PER_KWH
         self._heater_s += power * dt_s
         if self._window_s:  # one pulse in each window, unless it is on or off throughout
             pulses = dt_s / self._window_s if 0.0 < power < 1.0 else power - self._power == 1.0
@@ -49,6 +54,12 @@ class Meter:
         if self._unsaved_s > _SAVE_EVERY_S:
             self.save()
 
+    def status(self) -> MeterKeys:
+        return {
+            "energy_kwh": round(self._energy_kwh, 4) if self._watts else None,
+            "wear": {**self.figures, "worn": self.warning is not None},
+        }
+
     def save(self) -> None:
         self._unsaved_s = 0.0
-        self._memory.keep(energy_kwh=self.energy_kwh, wear=self._wear)
+        self._saved.keep(energy_kwh=self._energy_kwh, wear=self._wear)

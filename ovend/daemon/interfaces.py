@@ -1,7 +1,7 @@
 """The interfaces that the config asks for. One that is not configured is not even imported."""
 
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ovend.interfaces.port import OvenPort
 from ovend.interfaces.socket_server import SocketServer
@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 
 class Interfaces:
     def __init__(self, port: OvenPort) -> None:
+        self.dashboard_url: str | None = None
         self._port = port
         self._mqtt: MqttInterface | None = None
-        self._dashboard_url: str | None = None
 
     @property
     def mqtt_connected(self) -> bool | None:
@@ -27,7 +27,7 @@ class Interfaces:
             web = WebInterface(self._port)
             web.start()
             cleanup.callback(web.close)
-            self._dashboard_url = web.url
+            self.dashboard_url = web.url
         if self._port.config.mqtt:
             from ovend.interfaces.mqtt import MqttInterface
 
@@ -42,6 +42,3 @@ class Interfaces:
         """Publish the status now, not at its next interval."""
         if self._mqtt:
             self._mqtt.publish_now()
-
-    def status(self) -> dict[str, Any]:
-        return {"mqtt_connected": self.mqtt_connected, "dashboard": self._dashboard_url}

@@ -2,13 +2,12 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from ovend.config.loader import Config
-from ovend.daemon.mailbox import Mailbox
+from ovend.daemon.commands.command_queue import CommandQueue
 from ovend.interfaces.port import Reply
-from ovend.status import Outlook
+from ovend.status import Outlook, Status
 
 _OUTLOOK_WANTED_FOR_S = 10.0
 
@@ -18,8 +17,8 @@ class LivePort:
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.mailbox = Mailbox()
-        self.latest_status: Mapping[str, Any] = {}
+        self.queue = CommandQueue()
+        self.latest_status: Status  # published before any interface starts
         self.latest_outlook = Outlook()
         self._outlook_asked_s = -math.inf
 
@@ -27,7 +26,7 @@ class LivePort:
     def outlook_is_wanted(self) -> bool:
         return time.monotonic() - self._outlook_asked_s < _OUTLOOK_WANTED_FOR_S
 
-    def status(self) -> Mapping[str, Any]:
+    def status(self) -> Status:
         return self.latest_status
 
     def outlook(self) -> Outlook:
@@ -35,4 +34,4 @@ class LivePort:
         return self.latest_outlook
 
     def submit(self, line: str, source: str, on_reply: Callable[[Reply], None]) -> None:
-        self.mailbox.post(line, source, on_reply)
+        self.queue.post(line, source, on_reply)

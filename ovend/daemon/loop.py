@@ -4,10 +4,10 @@ import logging
 import time
 from collections.abc import Callable
 
-from ovend.daemon.command_desk import CommandDesk
-from ovend.daemon.helper_watch import HelperWatch
-from ovend.daemon.outbox import Outbox
-from ovend.daemon.panel import Panel
+from ovend.daemon.commands.executor import CommandExecutor
+from ovend.daemon.commands.reply_queue import ReplyQueue
+from ovend.daemon.hardware.helper_watch import HelperWatch
+from ovend.daemon.hardware.panel import Panel
 from ovend.daemon.reporter import Reporter
 from ovend.oven import Oven
 from ovend.units import format_duration
@@ -29,9 +29,9 @@ class ControlLoop:
         helper: Helper,
         panel: Panel,
         watch: HelperWatch,
-        desk: CommandDesk,
+        executor: CommandExecutor,
         reporter: Reporter,
-        outbox: Outbox,
+        replies: ReplyQueue,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.longest_pause_s = 0.0  # of a turn in a run, beyond its wait for a sample
@@ -39,9 +39,9 @@ class ControlLoop:
         self._helper = helper
         self._panel = panel
         self._watch = watch
-        self._desk = desk
+        self._executor = executor
         self._reporter = reporter
-        self._outbox = outbox
+        self._replies = replies
         self._clock = clock
         self._awake_s: float | None = None
         self._listening_until_s: float | None = None
@@ -56,7 +56,7 @@ class ControlLoop:
         self._watch.judge(sample)
         self._panel.poll(oven)
         # Until the first sample, a command would be judged against an oven of unknown temperature.
-        answers = self._desk.serve() if self._watch.settled else []
+        answers = self._executor.serve() if self._watch.settled else []
         if sample:
             self._power = oven.step(
                 sample.time_s,
@@ -67,7 +67,7 @@ class ControlLoop:
         self._notice_stall()
         self._drive(renew=sample is not None)
         self._reporter.report(stepped=sample is not None, commanded=bool(answers))
-        self._outbox.send(answers)
+        self._replies.send(answers)
 
     def _listen(self) -> Sample | None:
         began_s = self._clock()
@@ -93,7 +93,7 @@ class ControlLoop:
             self._watch.wait_afresh()
         elif now_s - self._awake_s > STALL_S:
             self._watch.wait_afresh()
-            self._desk.stale_before_s = now_s + _STALE_AFTER_STALL_S
+            self._executor.stale_before_s = now_s + _STALE_AFTER_STALL_S
             seen = f"the daemon did not run for {format_duration(now_s - self._awake_s)}"
             if self._oven.mode in ("off", "fault"):
                 log.warning("%s", seen)

@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from ovend.config.chip_range import fit_to_scale
 from ovend.config.loader import Config, load_config
-from ovend.config.scale import fit_to_scale
 from ovend.config.settings import Settings, too_high_for
 from ovend.errors import ConfigError, OvendError
 

@@ -9,13 +9,14 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ovend.daemon.allowance import Allowance
-from ovend.daemon.journal import fields
 from ovend.daemon.live_port import LivePort
-from ovend.daemon.run_log import RunLog
-from ovend.daemon.state_writer import StateWriter, Urgency
+from ovend.daemon.rate_limit import RateLimit
+from ovend.daemon.run_log.writer import RunLog
+from ovend.daemon.storage.state_writer import StateWriter, Urgency
+from ovend.daemon.systemd.journal import fields
 from ovend.events import Event
 from ovend.oven import Oven
+from ovend.status import DaemonKeys
 
 _OUTLOOK_INTERVAL_S = 1.0
 _DOUBT_BURST = 5
@@ -32,7 +33,7 @@ class Reporter:
         port: LivePort,
         writer: StateWriter,
         run_log: RunLog,
-        own_status: Callable[[], dict[str, Any]],
+        own_status: Callable[[], DaemonKeys],
         announce: Callable[[], None],
     ) -> None:
         self._oven = oven
@@ -45,7 +46,7 @@ class Reporter:
         self._saved_revision = oven.state_revision
         self._saved_a_run = False
         self._saved_doubt: dict[str, Any] | None = oven.state()["guard"]["doubt"]
-        self._new_doubts = Allowance(_DOUBT_BURST, _DOUBT_REFILL_S)
+        self._new_doubts = RateLimit(_DOUBT_BURST, _DOUBT_REFILL_S)
         self._state_error: str | None = None
         self._outlook_s = -math.inf
 
@@ -73,8 +74,8 @@ class Reporter:
             self._port.latest_outlook = oven.outlook()
 
     def publish_status(self) -> None:
-        own = self._own_status() | {"state_error": self._state_error}
-        self._port.latest_status = self._oven.status() | own
+        own, problem = self._own_status(), self._state_error
+        self._port.latest_status = {**self._oven.status(), **own, "state_error": problem}
 
     def _save(self, events: list[Event], commanded: bool) -> None:
         vital = any(map(_is_vital, events))

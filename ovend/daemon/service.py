@@ -3,33 +3,33 @@
 import logging
 import sys
 from contextlib import ExitStack
-from typing import Any
 
 from ovend import __version__
 from ovend.config.loader import Config
-from ovend.daemon import helpers
-from ovend.daemon.command_desk import CommandDesk
-from ovend.daemon.fit_process import ChildProcessRunner
+from ovend.daemon.commands.executor import CommandExecutor
+from ovend.daemon.commands.reply_queue import ReplyQueue
+from ovend.daemon.fitting.runner import ChildProcessRunner
 from ovend.daemon.frozen_heap import FrozenHeap
-from ovend.daemon.helper_watch import HelperWatch
+from ovend.daemon.hardware import helpers
+from ovend.daemon.hardware.helper_watch import HelperWatch
+from ovend.daemon.hardware.panel import Panel
 from ovend.daemon.interfaces import Interfaces
-from ovend.daemon.journal import fields
 from ovend.daemon.live_port import LivePort
 from ovend.daemon.loop import ControlLoop
-from ovend.daemon.notifier import Notifier
-from ovend.daemon.outbox import Outbox
-from ovend.daemon.panel import Panel
 from ovend.daemon.reload import Reloaded, Reloader
 from ovend.daemon.reporter import Reporter
-from ovend.daemon.resume import Resume
-from ovend.daemon.run_log import RunLog
-from ovend.daemon.signals import Crash, Signals
+from ovend.daemon.run_log.writer import RunLog
 from ovend.daemon.startup import log_config, record_wiring, restore_oven, tell_of_changed_readings
-from ovend.daemon.state_file import StateFile
-from ovend.daemon.state_folder import locked
-from ovend.daemon.state_writer import StateWriter, Urgency
+from ovend.daemon.storage.folder_lock import locked
+from ovend.daemon.storage.resume import Resume
+from ovend.daemon.storage.state_file import StateFile
+from ovend.daemon.storage.state_writer import StateWriter, Urgency
+from ovend.daemon.systemd.journal import fields
+from ovend.daemon.systemd.notifier import Notifier
+from ovend.daemon.systemd.signals import Crash, Signals
 from ovend.errors import ConfigError, OvendError
 from ovend.interfaces.summary import headline
+from ovend.status import DaemonKeys
 from ovend.tuning.experiment import FitRunner
 from rt_helper.helper import Helper, HelperError, HelperInUseError
 from rt_helper.pigpio.claim import reserve_pigpiod
@@ -98,10 +98,12 @@ class Service:
             self._own_status,
             self._interfaces.announce,
         )
-        desk = CommandDesk(self._oven, self._port.mailbox, lambda c: helpers.simulate(helper, c))
-        self._outbox = Outbox(self._writer.confirm)
+        executor = CommandExecutor(
+            self._oven, self._port.queue, lambda c: helpers.simulate(helper, c)
+        )
+        self._replies = ReplyQueue(self._writer.confirm)
         self._loop = ControlLoop(
-            self._oven, helper, panel, self._watch, desk, self._reporter, self._outbox
+            self._oven, helper, panel, self._watch, executor, self._reporter, self._replies
         )
 
     def start(self, cleanup: ExitStack) -> None:
@@ -188,13 +190,15 @@ class Service:
         self._oven.shut_down()
         self._reporter.report(stepped=False, commanded=True)
         self._writer.finish()
-        self._outbox.send()
-        self._port.mailbox.close(self._writer.receipt.problem)
+        self._replies.send()
+        self._port.queue.close(self._writer.receipt.problem)
         log.info("stopping, with the heat off", extra=fields(event="stopping"))
 
-    def _own_status(self) -> dict[str, Any]:
-        return self._interfaces.status() | {
-            "helper": {"kind": self._port.config.helper.kind} | vars(self._helper.status()),
+    def _own_status(self) -> DaemonKeys:
+        return {
+            "mqtt_connected": self._interfaces.mqtt_connected,
+            "dashboard": self._interfaces.dashboard_url,
+            "helper": helpers.report_of(self._port.config, self._helper),
             "panel": self._panel.status(),
             "simulated": helpers.simulated_mishaps(self._helper),
             "longest_pause_s": round(self._loop.longest_pause_s, 4),

@@ -4,10 +4,10 @@ import json
 import logging
 
 from ovend.config.loader import Config
-from ovend.daemon.journal import fields
-from ovend.daemon.reading_change import mark_as_told, pending_notice
-from ovend.daemon.state_file import StateFile
-from ovend.daemon.wiring import save_wiring
+from ovend.daemon.hardware.wiring import save_wiring
+from ovend.daemon.storage.reading_change import mark_as_told, pending_notice
+from ovend.daemon.storage.state_file import StateFile
+from ovend.daemon.systemd.journal import fields
 from ovend.errors import FileError
 from ovend.oven import Oven
 from ovend.tuning.experiment import FitRunner

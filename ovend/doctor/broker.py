@@ -9,7 +9,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from ovend.config.mqtt import Mqtt
+from ovend.config.sections.mqtt import Mqtt
 from ovend.doctor.finding import Finding, failed, passed
 from ovend.errors import OvendError
 from ovend.interfaces.mqtt_connection import Broker

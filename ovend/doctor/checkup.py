@@ -3,17 +3,17 @@
 import math
 from collections.abc import Iterator
 from importlib import import_module
-from typing import Any
 
 from ovend.config.loader import Config
 from ovend.config.locations import unit_of
-from ovend.daemon.helpers import make_helper
+from ovend.daemon.hardware.helpers import make_helper, report_of
 from ovend.doctor.esp32 import check_firmware
 from ovend.doctor.finding import Finding, failed, passed, warning
 from ovend.doctor.mains import check_mains
 from ovend.doctor.pins import check_pins
 from ovend.doctor.probes import check_calibration, check_probes
 from ovend.interfaces.socket_client import NotRunningError, SocketClient, UnreachableError
+from ovend.status import Status
 from rt_helper.helper import Helper, HelperError, Sample
 
 _SAMPLES = 16
@@ -44,7 +44,7 @@ def examine(config: Config) -> Iterator[Finding]:
         yield check_broker(config.mqtt)
 
 
-def _check_through_daemon(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
+def _check_through_daemon(config: Config, status: Status) -> Iterator[Finding]:
     unit = unit_of(config.path)
     stop = f"`sudo systemctl stop {unit}`" if unit else "stop it"
     yield warning(
@@ -86,7 +86,7 @@ def _check_hardware(config: Config) -> Iterator[Finding]:
             yield failed("helper", "its samples stopped: check its cable and its power")
         if len(samples) == _SAMPLES:
             yield from check_probes(config, samples)
-            yield from check_mains(config, vars(helper.status()))
+            yield from check_mains(config, report_of(config, helper))
             if config.helper.kind != "sim":
                 own_checks = import_module(f"ovend.doctor.{config.helper.kind}")
                 yield from own_checks.check(config, helper)

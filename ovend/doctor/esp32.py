@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ovend.config.esp32 import Esp32Section
 from ovend.config.loader import Config
+from ovend.config.sections.esp32 import Esp32Section
 from ovend.doctor.finding import Finding, failed, passed, warning
 from rt_helper.esp32.helper import Esp32Helper
 from rt_helper.esp32.messages import Flag

@@ -1,10 +1,10 @@
 """Judges the mains frequency, and the detector's pulse against the configured offset."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from ovend.config.loader import Config
 from ovend.doctor.finding import Finding, failed, passed, warning
+from ovend.status import HelperReport
 from rt_helper.detector import Pulse, mismatch, offset_to_fire_by
 from rt_helper.firing import Firing
 
@@ -12,8 +12,7 @@ _GRID_TOLERANCE_HZ = 1.0
 _NOTICED_US = 100
 
 
-def check_mains(config: Config, status: Mapping[str, Any]) -> Iterator[Finding]:
-    """`status` is the helper's, as the daemon publishes it."""
+def check_mains(config: Config, status: HelperReport) -> Iterator[Finding]:
     hz, pulse_us = status["mains_hz"], status["detector_pulse_us"]
     if config.helper.kind == "sim":
         return

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ovend.config.loader import Config
-from ovend.config.pigpio import PigpioSection
+from ovend.config.sections.pigpio import PigpioSection
 from ovend.doctor.finding import Finding, failed, passed, warning
 from rt_helper.helper import Helper
 from rt_helper.pigpio.helper import NO_WAVES, PigpioHelper, describe_slow_waves

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ovend.config.loader import Config
-from ovend.daemon.panel_pins import open_factory
+from ovend.daemon.hardware.panel_pins import open_factory
 from ovend.doctor.finding import Finding, failed, passed, warning
 from ovend.errors import OvendError
 from rt_helper.header_pins import find_header_chip

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ovend.config.loader import Config
-from ovend.daemon.reading_change import pending_notice
+from ovend.daemon.storage.reading_change import pending_notice
 from ovend.doctor.finding import Finding, failed, passed, warning
 from rt_helper.helper import Sample
 from rt_helper.thermocouple import Reading

@@ -53,8 +53,8 @@ class Table:
 
     def column(self, name_or_number: str) -> int:
         """Find a column by its header, with or without its unit, or by its number from 1."""
-        wanted, names = cell_forms.tidy(name_or_number), self.header or ()
-        exact = [i for i, name in enumerate(names) if cell_forms.tidy(name) == wanted]
+        wanted, names = cell_forms.normalise(name_or_number), self.header or ()
+        exact = [i for i, name in enumerate(names) if cell_forms.normalise(name) == wanted]
         if not exact and wanted.isdecimal() and len(wanted) < 5 and 0 < int(wanted) <= self.width:
             return int(wanted) - 1
         start = cell_forms.words(name_or_number)

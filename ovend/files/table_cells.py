@@ -37,7 +37,7 @@ _TIME_WORDS = {
 }
 
 
-def tidy(cell: str) -> str:
+def normalise(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell.replace("º", "°").replace("−", "-"))
         cell = cell.replace("\u200b", "").replace("\ufeff", "")
@@ -46,7 +46,7 @@ def tidy(cell: str) -> str:
 
 def split_number(cell: str) -> tuple[str, str] | None:
     """Return the digits as written, and the unit after them."""
-    match = _NUMBER.fullmatch(tidy(cell)) if len(cell) <= _LONGEST_CELL else None
+    match = _NUMBER.fullmatch(normalise(cell)) if len(cell) <= _LONGEST_CELL else None
     if not match:
         return None
     unit = match[2].lstrip("° ")
@@ -81,7 +81,7 @@ def to_float(digits: str, decimal_mark: str) -> float:
 
 
 def match_clock(cell: str) -> re.Match[str] | None:
-    return _CLOCK.fullmatch(tidy(cell)) if len(cell) <= _LONGEST_CELL else None
+    return _CLOCK.fullmatch(normalise(cell)) if len(cell) <= _LONGEST_CELL else None
 
 
 def clock_seconds(clock: re.Match[str], two_parts_are_hours: bool) -> float:
@@ -107,7 +107,7 @@ def day_number(parts: tuple[str, ...], day_first: bool) -> int:
 
 
 def words(label: str) -> list[str]:
-    return _WORD.findall(tidy(_CAMEL_HUMP.sub(" ", label)))
+    return _WORD.findall(normalise(_CAMEL_HUMP.sub(" ", label)))
 
 
 def temperature_unit(label: str) -> Literal["C", "F"] | None:

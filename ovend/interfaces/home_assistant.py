@@ -3,12 +3,12 @@
 import json
 import math
 from collections.abc import Mapping
-from typing import Any
 
 from ovend import __version__
 from ovend.config.loader import Config
 from ovend.interfaces.home_assistant_entities import Entity, describe_entities
 from ovend.interfaces.mqtt_topics import Topics
+from ovend.status import Status
 
 # Home Assistant drops the rest of a message that comes while it still works on the one before.
 SPACING_S = 2.0
@@ -35,7 +35,7 @@ class Discovery:
             self._platforms = earlier | self._platforms
             self.repeat()
 
-    def take_message(self, now_s: float, config: Config, status: Mapping[str, Any]) -> str | None:
+    def take_message(self, now_s: float, config: Config, status: Status) -> str | None:
         """Return the payload for the discovery topic, if one is due."""
         if config is self._announced_config or now_s < self._announced_s + SPACING_S:
             return None

@@ -4,11 +4,11 @@ A template that renders `None` makes its entity unknown.
 """
 
 import json
-from collections.abc import Mapping
 from typing import Any
 
 from ovend.config.loader import Config
 from ovend.interfaces.mqtt_topics import Topics, make_id
+from ovend.status import Status
 
 Entity = dict[str, Any]
 
@@ -31,9 +31,7 @@ _PANEL_PARTS: dict[str, Entity] = {
 }
 
 
-def describe_entities(
-    config: Config, status: Mapping[str, Any], topics: Topics
-) -> dict[str, Entity]:
+def describe_entities(config: Config, status: Status, topics: Topics) -> dict[str, Entity]:
     entities = _basics(config, topics) | _guard() | _tuning()
     entities |= _profiles(config) | _panel(config, status)
     entities |= _wear(config, has_contactor="contactor" in entities)
@@ -226,7 +224,7 @@ def _profiles(config: Config) -> dict[str, Entity]:
     }
 
 
-def _panel(config: Config, status: Mapping[str, Any]) -> dict[str, Entity]:
+def _panel(config: Config, status: Status) -> dict[str, Entity]:
     wired = status["panel"]
     entities = {
         part: _binary_sensor(f"panel.{part}", **options)

@@ -16,7 +16,7 @@ from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
-from ovend.config.mqtt import PASSWORD_CREDENTIAL, Mqtt
+from ovend.config.sections.mqtt import PASSWORD_CREDENTIAL, Mqtt
 from ovend.errors import ConfigError
 from ovend.interfaces.mqtt_topics import OFFLINE, Topics
 

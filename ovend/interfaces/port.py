@@ -1,13 +1,13 @@
 """What an interface may do with the running oven."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from ovend import commands
 from ovend.config.loader import Config
 from ovend.errors import CommandError
-from ovend.status import Outlook
+from ovend.status import Outlook, Status
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class OvenPort(Protocol):
     def config(self) -> Config:
         """The config in force; a reload makes it a new object."""
 
-    def status(self) -> Mapping[str, Any]:
+    def status(self) -> Status:
         """Return the latest `Oven.status()`, with the daemon's own entries added."""
 
     def outlook(self) -> Outlook:

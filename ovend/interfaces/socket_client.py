@@ -12,6 +12,7 @@ from ovend.interfaces.socket_protocol import (
     STATUS_REQUEST,
     socket_address,
 )
+from ovend.status import Status
 
 ANSWER_TIMEOUT_S = 5.0
 
@@ -41,8 +42,9 @@ class SocketClient:
         """Return the daemon's reply. Raises CommandError if it refuses."""
         return str(self._ask(line)["message"])
 
-    def status(self) -> dict[str, Any]:
-        return dict(self._ask(STATUS_REQUEST)["status"])
+    def status(self) -> Status:
+        status: Status = self._ask(STATUS_REQUEST)["status"]
+        return status
 
     def close(self) -> None:
         self._answers.close()

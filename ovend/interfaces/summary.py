@@ -1,11 +1,9 @@
 """A status in words. `ovend ctl` waits for this module's imports: keep it light."""
 
 from collections.abc import Mapping
-from typing import Any
 
+from ovend.status import HelperReport, LastRunStatus, LoadStatus, ModelStatus, Status
 from ovend.units import format_duration
-
-Status = Mapping[str, Any]
 
 _GUARD_REASONS = {
     "heat_missing": "the reading is lower than it should be",
@@ -14,6 +12,7 @@ _GUARD_REASONS = {
     "extra_heat": "the oven is hotter than its power explains",
     "failed_reads": "a probe often fails to read",
 }
+_CONNECTED: dict[bool | None, str] = {True: "connected", False: "not connected"}
 _LEARNING = {
     "first_run": "this oven is new, so it is heated gently",
     "fitting": "the model is being checked against the run",
@@ -75,7 +74,7 @@ def details(status: Status) -> list[tuple[str, str]]:
         ("last run", _last_run(status["last_run"])),
         ("helper", _helper(status["helper"])),
         ("simulating", ", ".join(status["simulated"] or ())),
-        ("mqtt", {True: "connected", False: "not connected"}.get(status["mqtt_connected"])),
+        ("mqtt", _CONNECTED.get(status["mqtt_connected"])),
         ("dashboard", status["dashboard"]),
         ("state file", status["state_error"]),
         ("not reloaded", status["config_error"]),
@@ -97,7 +96,7 @@ def activity(status: Status) -> str | None:
     return None
 
 
-def wear_rows(wear: Mapping[str, float | None]) -> dict[str, str]:
+def wear_rows(wear: Mapping[str, object]) -> dict[str, str]:
     """The heater's and the contactor's wear, as label and text. Empty where it is unknown."""
     phrases = {
         "heater": {
@@ -140,7 +139,7 @@ def _guard(status: Status) -> str | None:
     return "; ".join(filter(None, parts))
 
 
-def _load(load: Status | None) -> str | None:
+def _load(load: LoadStatus | None) -> str | None:
     if not load:
         return None
     air = load["air_target"]
@@ -156,7 +155,7 @@ def _arrival(seconds: float | None) -> str:
     return f", in about {format_duration(seconds)}" if seconds else ""
 
 
-def _model(model: Status | None) -> str:
+def _model(model: ModelStatus | None) -> str:
     if not model:
         return "none yet"
     gain = f"K {model['K']:.4g} " + ("°C" if model["tau"] else "°C/s")
@@ -164,18 +163,18 @@ def _model(model: Status | None) -> str:
     return ", ".join((gain, *times))
 
 
-def _last_run(run: Status | None) -> str | None:
+def _last_run(run: LastRunStatus | None) -> str | None:
     if not run:
         return None
     name = " ".join(filter(None, [run["kind"], run["name"]]))
     return f"{name}, {run['outcome']}" + (f": {run['reason']}" if run["reason"] else "")
 
 
-def _helper(helper: Status) -> str:
+def _helper(helper: HelperReport) -> str:
     parts = [
         helper["kind"],
-        "connected" if helper["connected"] else "not connected",
-        helper["mains_hz"] and f"mains {helper['mains_hz']:.1f} Hz",
-        helper["link_errors"] and f"{helper['link_errors']} link errors",
+        _CONNECTED[helper["connected"]],
+        f"mains {helper['mains_hz']:.1f} Hz" if helper["mains_hz"] else None,
+        f"{helper['link_errors']} link errors" if helper["link_errors"] else None,
     ]
     return ", ".join(filter(None, parts))

@@ -8,11 +8,12 @@ import numpy as np
 from ovend.control.law import Floats
 from ovend.control.thermal import ThermalModel
 from ovend.profiles.feasibility import free_cooling_s
-from ovend.profiles.following import Following
 from ovend.profiles.plan import Plan
 from ovend.profiles.profile import Profile
 from ovend.profiles.segments import Cool, Hold, Leg, Ramp, Segment
 from ovend.profiles.waiting import Wait
+from ovend.profiles.waypoint_check import WaypointCheck
+from ovend.status import ProfileStatus
 
 _LEAST_SOAK_ALLOWANCE_S = 3600.0  # for time outside the band, once a soak has begun
 _STILL_HOT_CELSIUS = 15.0
@@ -37,7 +38,7 @@ class ProfileRun:
         self._band_celsius = band_celsius
         self._model = model
         self._plan = Plan(profile, 0, start_celsius)
-        self._following = Following(profile)
+        self._check = WaypointCheck(profile)
         self._oven_celsius = start_celsius
         self._measured = True
         self._elapsed_s = 0.0
@@ -103,7 +104,7 @@ class ProfileRun:
             start_celsius = min(self._oven_celsius, self.profile.peak_celsius)
             self._plan = Plan(self.profile, self._index, start_celsius)
 
-    def status(self) -> dict[str, Any]:
+    def status(self) -> ProfileStatus:
         return {
             "name": self.profile.name,
             "segment": str(self._segment),
@@ -125,7 +126,7 @@ class ProfileRun:
             "elapsed_s": self._elapsed_s,
             "paused": self.paused,
             "skipped": sorted(self._skipped),
-            "following": self._following.to_dict(),
+            "following": self._check.to_dict(),
         }
 
     def restore(self, position: dict[str, Any]) -> None:
@@ -139,7 +140,7 @@ class ProfileRun:
             in_order = 0 <= first_index <= index < len(self.profile.segments)
             if not in_order or min(times_s) < 0 or not math.isfinite(sum(times_s) + start_celsius):
                 raise ValueError("the saved position is damaged")
-            self._following.restore(position["following"])
+            self._check.restore(position["following"])
             self._skipped = {int(skipped) for skipped in position["skipped"]}
             self.paused = bool(position["paused"])
         except (LookupError, TypeError, AttributeError, OverflowError):
@@ -171,7 +172,7 @@ class ProfileRun:
             if rise_celsius > 0.0:
                 self._begin(index)
                 self._clock_s = leg.seconds * min((celsius - leg.from_celsius) / rise_celsius, 1.0)
-            elif index or rise_celsius or leg.celsius > self._following.cold_celsius:
+            elif index or rise_celsius or leg.celsius > self._check.cold_celsius:
                 return
 
     def _run_segment(self, dt_s: float) -> float | None:
@@ -179,7 +180,7 @@ class ProfileRun:
         segment, seconds = self._segment, self._plan.span(self._index).seconds
         if isinstance(segment, Leg) and self._measured:
             used_s = max(min(dt_s, seconds - self._clock_s), 0.0)
-            self._following.observe(self._index, used_s, self._oven_celsius)
+            self._check.observe(self._index, used_s, self._oven_celsius)
         self._waiting = self._must_wait()
         if self._waiting:
             return self._keep_waiting(dt_s)
@@ -207,7 +208,7 @@ class ProfileRun:
             return behind_celsius > segment.tolerance_celsius
         if self._band_celsius is None:
             return False
-        may_be_warmer = rise_celsius > 0.0 or self.celsius <= self._following.cold_celsius
+        may_be_warmer = rise_celsius > 0.0 or self.celsius <= self._check.cold_celsius
         return (-above_celsius if may_be_warmer else abs(above_celsius)) > self._band_celsius
 
     def _soak_follows(self) -> bool:
@@ -241,7 +242,7 @@ class ProfileRun:
     def _next(self) -> None:
         if self._index + 1 < len(self.profile.segments):
             self._begin(self._index + 1)
-        elif shortfall := self._following.shortfall(self._skipped):
+        elif shortfall := self._check.shortfall(self._skipped):
             self.outcome = "failed"
             self.reason = (
                 f"{shortfall}: slow the profile, or set profiles.band to wait for the oven"
@@ -250,7 +251,7 @@ class ProfileRun:
             self.outcome, self.reason = "done", "; ".join(self._remarks())
 
     def _remarks(self) -> list[str]:
-        remarks = [short] if (short := self._following.remark(self._skipped)) else []
+        remarks = [short] if (short := self._check.remark(self._skipped)) else []
         if self._skipped:
             numbers = ", ".join(str(index + 1) for index in sorted(self._skipped))
             remarks.append(f"skipped segment{'s' * (len(self._skipped) > 1)} {numbers}")

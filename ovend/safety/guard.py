@@ -1,7 +1,5 @@
 """The one gate. Laws, tuners and manual power propose; this has the last word."""
 
-from typing import Any
-
 from ovend.config.settings import Settings
 from ovend.control.thermal import ThermalModel
 from ovend.safety import thresholds as t
@@ -13,6 +11,7 @@ from ovend.safety.one_second_average import Averager
 from ovend.safety.response import Response
 from ovend.safety.suspicion import Suspicion
 from ovend.safety.time_limits import TimeLimits
+from ovend.status import GuardStatus
 from rt_helper.thermocouple import Reading
 
 _UNREAD = "check its plug and its wires"
@@ -96,15 +95,15 @@ class Guard:
             probe.forget_failures()
         self._time_limits.reset(fault)
 
-    def status(self, latched: bool) -> dict[str, Any]:
+    def status(self, latched: bool) -> GuardStatus:
         concern, doubt = self.concern, self.suspicion.doubt
         return {
             "state": "fault" if latched else "suspect" if concern else "trusted",
-            "reason": concern and concern.name,
-            "message": concern and concern.message,
+            "reason": concern.name if concern else None,
+            "message": concern.message if concern else None,
             "ratio": round(self._monitors.ratio, 2),
             "power_limit": round(self.ceiling, 3),
-            "possible_temperature": doubt and doubt.possible_celsius,
+            "possible_temperature": doubt.possible_celsius if doubt else None,
         }
 
     def _check_probes(self, seen: Observation) -> list[Fault]:

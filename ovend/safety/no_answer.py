@@ -6,7 +6,7 @@ excuse. A warm one is given the power test, and only that can condemn it.
 
 from dataclasses import dataclass
 
-from ovend.config.limits import Safety
+from ovend.config.sections.limits import Safety
 from ovend.safety import thresholds as t
 from ovend.safety.backstop import Backstop
 from ovend.safety.fault import Fault

@@ -1,6 +1,6 @@
 """Limits on how long heat may go on with nobody watching."""
 
-from ovend.config.limits import Safety
+from ovend.config.sections.limits import Safety
 from ovend.safety import thresholds as t
 from ovend.safety.fault import Fault
 from ovend.safety.observation import Observation

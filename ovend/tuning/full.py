@@ -8,7 +8,7 @@ import math
 from collections.abc import Generator
 from concurrent.futures import Future
 
-from ovend.config.control import Control
+from ovend.config.sections.control import Control
 from ovend.control.law import Moment, Steady
 from ovend.control.mpc.law import Mpc
 from ovend.errors import ControlError, TuningError

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ovend.config.control import RuleName
+from ovend.config.sections.control import RuleName
 from ovend.control.plant import MIN_DEAD_TIME_S, Plant
 
 

@@ -5,6 +5,7 @@ from statistics import median
 from typing import Any
 
 from ovend.control.thermal import ThermalModel
+from ovend.status import WearFigures
 
 _FIRST_RUNS, _RECENT_RUNS, _MOST_YARDSTICKS = 3, 5, 3
 _LEAST_RUNS = 3  # so that the median is never one day's
@@ -51,7 +52,7 @@ class Wear:
             "probe has not slipped: the oven may be hotter than it reads."
         )
 
-    def figures(self, has_relay: bool) -> dict[str, float | None]:
+    def figures(self, has_relay: bool) -> WearFigures:
         use, strength = self.use, self.strength
         return {
             "heater_strength": strength and round(strength, 2),

@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from ovend.analysis.plots import spectrum, steady_error
-from ovend.analysis.report import measure
-from ovend.analysis.report_data import load_run
+from ovend.analysis.report.data import load_run
+from ovend.analysis.report.figures import measure
+from ovend.analysis.report.picture import spectrum, steady_error
 from tests.support.run_logs import row, write_run
 
 

@@ -8,7 +8,7 @@ from typing import get_args
 import click
 import numpy as np
 
-from ovend.config.control import LawName
+from ovend.config.sections.control import LawName
 from ovend.units import format_duration
 from rt_helper.sim.catalog import SPECS
 from rt_helper.sim.rigs import RIGS

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ovend.analysis.rig_settings import rig_settings
+from ovend.analysis.simulation import Simulation
 from ovend.config.loader import Config, load_config
 from ovend.control.law import Floats
 from ovend.errors import TuningError
 from ovend.oven import Oven
 from rt_helper.helper import SAMPLE_PERIOD_S
 from rt_helper.sim.catalog import Spec, make_oven
+from tests.support.rig_settings import rig_settings
 
 BAND_CELSIUS = 1.0
 _LIMIT_OVERSHOOT_CELSIUS = 0.5
@@ -37,11 +38,21 @@ class Scores:
     fault: str | None
 
 
-class _Loop:
-    def __init__(self, spec: Spec, config: Config, state: dict[str, Any] | None, seed: int):
-        self.rig = make_oven(spec, seed)
-        self.oven = Oven(config, state)
+class _TimedOven(Oven):
+    def __init__(self, config: Config, state: dict[str, Any] | None) -> None:
+        super().__init__(config, state)
         self.step_costs_s: list[float] = []
+
+    def step(self, now_s, celsius, *, extras):
+        step, began_s = super().step, time.thread_time()
+        power = step(now_s, celsius, extras=extras)
+        self.step_costs_s.append(time.thread_time() - began_s)
+        return power
+
+
+class _Loop(Simulation):
+    def __init__(self, spec: Spec, config: Config, state: dict[str, Any] | None, seed: int):
+        super().__init__(_TimedOven(config, state), make_oven(spec, seed))
         self.run(3.0)
 
     def run(self, seconds: float) -> tuple[Floats, Floats]:
@@ -49,11 +60,8 @@ class _Loop:
         rig, steps = self.rig, round(seconds / SAMPLE_PERIOD_S)
         celsius, powers = np.empty(steps), np.empty(steps)
         for index in range(steps):
-            reading, began_s = rig.read(), time.thread_time()
-            power = self.oven.step(rig.time_s, reading)
-            self.step_costs_s.append(time.thread_time() - began_s)
-            rig.advance(power, SAMPLE_PERIOD_S)
-            celsius[index], powers[index] = rig.probe_celsius, power
+            self.tick()
+            celsius[index], powers[index] = rig.probe_celsius, self.power
         return celsius, powers
 
 
@@ -106,7 +114,7 @@ class Contest:
             float(powers[held].std()),
             max(recovery.max() - target, 0.0),
             _rms(followed - wanted),
-            np.array(loop.step_costs_s + following.step_costs_s),
+            np.array(loop.oven.step_costs_s + following.oven.step_costs_s),
             loop.oven.status()["fault_message"] or following.oven.status()["fault_message"],
         )
 

@@ -10,8 +10,8 @@ from click.testing import CliRunner
 
 from ovend import load_config
 from ovend.cli.main import cli
-from ovend.daemon import panel_pins
-from ovend.daemon.mailbox import with_save_problem
+from ovend.daemon.commands.command_queue import with_save_problem
+from ovend.daemon.hardware import panel_pins
 from ovend.daemon.startup import record_wiring
 from tests.support.daemon import Daemon, write_config
 from tests.support.pigpio_rig import PigpioRig

@@ -146,11 +146,10 @@ def test_it_plans_within_a_power_ceiling():
 def test_it_copes_with_jitter_gaps_and_failed_reads():
     loop, chance = heating(), random.Random(1)
     while loop.rig.time_s < 500:
-        reading = None if chance.random() < 0.01 else loop.rig.read()
-        power = loop.oven.step(loop.rig.time_s, reading)
-        loop.rig.contactor_closed = loop.oven.armed
-        loop.rig.advance(power, chance.choice([0.0, 2.0, *[0.15, 0.25, 0.35] * 20]))
+        loop.sense = (lambda: None) if chance.random() < 0.01 else loop.rig.read
+        loop.tick(chance.choice([0.0, 2.0, *[0.15, 0.25, 0.35] * 20]))
         assert loop.rig.probe_celsius < 151.0
+    loop.sense = loop.rig.read
     assert_holds(loop)
 
 

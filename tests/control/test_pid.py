@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from ovend.config.control import Control
+from ovend.config.sections.control import Control
 from ovend.control.law import Moment, Steady
 from ovend.control.pid import Pid
 from ovend.control.plant import Plant

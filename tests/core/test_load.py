@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ovend
-from ovend.analysis.report import measure
-from ovend.analysis.report_data import parse_run
+from ovend.analysis.report.data import parse_run
+from ovend.analysis.report.figures import measure
 from ovend.files import run_log_lines as lines
 from tests.support.loop import Loop, make_config
 from tests.support.tuned import tuned_state

@@ -1,7 +1,7 @@
 import logging
 import threading
 
-from ovend.daemon.journal import MAX_QUEUED, QueueingHandler, fields
+from ovend.daemon.systemd.journal import MAX_QUEUED, QueueingHandler, fields
 from tests.support.daemon import eventually
 
 

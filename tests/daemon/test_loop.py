@@ -7,17 +7,17 @@ import pytest
 
 from ovend import Oven
 from ovend.daemon import reporter as reporter_module
-from ovend.daemon.command_desk import CommandDesk
-from ovend.daemon.helper_watch import HelperWatch
-from ovend.daemon.helpers import configure_helper, simulate
+from ovend.daemon.commands.command_queue import MAX_WAITING_PER_SOURCE, CommandQueue
+from ovend.daemon.commands.executor import CommandExecutor
+from ovend.daemon.commands.reply_queue import ReplyQueue
+from ovend.daemon.hardware.helper_watch import HelperWatch
+from ovend.daemon.hardware.helpers import configure_helper, simulate
+from ovend.daemon.hardware.panel import Panel
 from ovend.daemon.live_port import LivePort
 from ovend.daemon.loop import POLL_S, ControlLoop
-from ovend.daemon.mailbox import MAX_WAITING_PER_SOURCE, Mailbox
-from ovend.daemon.outbox import Outbox
-from ovend.daemon.panel import Panel
 from ovend.daemon.reporter import Reporter
-from ovend.daemon.run_log_recorder import Recorder
-from ovend.daemon.state_writer import Urgency
+from ovend.daemon.run_log.recorder import Recorder
+from ovend.daemon.storage.state_writer import Urgency
 from ovend.events import Event
 from ovend.files.run_log_format import list_runs
 from ovend.safety.missing_heat import Doubt
@@ -45,7 +45,7 @@ class Bench:
         self.receipt = SimpleNamespace(is_pending=False, problem=None)
         config = make_config()
         self.oven, self.port = Oven(config, state), LivePort(config)
-        self.port.mailbox = Mailbox(self.clock)
+        self.port.queue = CommandQueue(self.clock)
         reporter = Reporter(
             self.oven,
             self.port,
@@ -54,11 +54,13 @@ class Bench:
             dict,
             lambda: self.announced.append(self.port.status()["fault"]),
         )
-        desk = CommandDesk(self.oven, self.port.mailbox, lambda c: simulate(self, c), self.clock)
+        executor = CommandExecutor(
+            self.oven, self.port.queue, lambda c: simulate(self, c), self.clock
+        )
         watch = HelperWatch(self, self.oven, self.clock)
-        outbox = Outbox(lambda: self.receipt)
+        replies = ReplyQueue(lambda: self.receipt)
         self.loop = ControlLoop(
-            self.oven, self, Panel(config), watch, desk, reporter, outbox, self.clock
+            self.oven, self, Panel(config), watch, executor, reporter, replies, self.clock
         )
 
     def clock(self):
@@ -307,7 +309,7 @@ def test_the_end_of_a_profile_is_vital_even_if_another_follows_at_once(bench):
     assert bench.saves[-1][1] is Urgency.VITAL
 
 
-def test_a_stop_that_bypasses_the_mailbox_is_vital_too(bench):
+def test_a_stop_that_bypasses_the_queue_is_vital_too(bench):
     bench.oven.command("OFF")  # as the panel's button does
     bench.loop.turn()
     assert bench.saves[-1][1] is Urgency.VITAL
@@ -388,7 +390,7 @@ def urgencies_of(bench, *doubts):
     """Return how urgently each of these doubts is saved, when they come one after another."""
     bench.saves.clear()
     for doubt in doubts:
-        bench.oven._parts.memory.keep(suspicion=Suspicion(doubt=doubt))
+        bench.oven._saved.keep(suspicion=Suspicion(doubt=doubt))
         bench.loop._reporter.report(stepped=True, commanded=False)
     return [urgency.name for _, urgency in bench.saves]
 

@@ -10,9 +10,9 @@ import pytest
 
 from ovend.cli.outputs_off import _DAEMON_TIMEOUT_S
 from ovend.daemon.loop import POLL_S
-from ovend.daemon.resume import HEARTBEAT_NAME
-from ovend.daemon.state_file import COPY_NAME, STATE_NAME
-from ovend.daemon.state_writer import CONFIRM_WITHIN_S
+from ovend.daemon.storage.resume import HEARTBEAT_NAME
+from ovend.daemon.storage.state_file import COPY_NAME, STATE_NAME
+from ovend.daemon.storage.state_writer import CONFIRM_WITHIN_S
 from ovend.interfaces.socket_protocol import socket_address
 from tests.support.daemon import DEADLINE_S, OVEND, TOASTER_PLANT, eventually, write_config
 from tests.support.sabotage import sabotaged
@@ -22,7 +22,7 @@ NOT_SAVED = "could not be saved"
 PATIENT = (
     OVEND[0],
     "-c",
-    "from ovend.daemon import state_writer; state_writer.CONFIRM_WITHIN_S = 30.0\n"
+    "from ovend.daemon.storage import state_writer; state_writer.CONFIRM_WITHIN_S = 30.0\n"
     "from ovend.cli.main import main; main()",
 )
 

@@ -7,8 +7,8 @@ import pytest
 from gpiozero import OutputDevice
 from gpiozero.pins.mock import MockFactory
 
-from ovend.daemon import panel
-from ovend.daemon.panel_pins import force_off, outputs_of
+from ovend.daemon.hardware import panel
+from ovend.daemon.hardware.panel_pins import force_off, outputs_of
 from ovend.errors import CommandError, OvendError
 from tests.support.daemon import TOASTER_PLANT, eventually
 from tests.support.loop import STEP_S, Loop, make_config

@@ -7,7 +7,7 @@ import pytest
 from gpiozero.pins.local import LocalPiFactory
 
 from ovend.config.loader import load_config
-from ovend.daemon.panel_pins import PanelOutput, force_off, open_factory
+from ovend.daemon.hardware.panel_pins import PanelOutput, force_off, open_factory
 from ovend.doctor.pins import check_pins
 from ovend.errors import OvendError
 from rt_helper.pigpio.outputs import lower_without_pigpiod

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from ovend.daemon.resume import HEARTBEAT_NAME, Resume
-from ovend.daemon.resume_clock import Instant, SystemClock
+from ovend.daemon.storage.resume import HEARTBEAT_NAME, Resume
+from ovend.daemon.system_clock import Instant, SystemClock
 from tests.support.daemon import eventually
 from tests.support.loop import Loop
 
@@ -28,7 +28,7 @@ class Clock:
 @pytest.fixture
 def cut(tmp_path, caplog, monkeypatch):
     """Return a function that cuts the power in a profile, and boots with another clock."""
-    monkeypatch.setattr("ovend.daemon.resume._CLOCK_POLL_S", 0.01)
+    monkeypatch.setattr("ovend.daemon.storage.resume._CLOCK_POLL_S", 0.01)
     caplog.set_level(logging.WARNING)
     started = []
 
@@ -140,7 +140,7 @@ def test_a_damaged_heartbeat_stays_off(cut, caplog, tmp_path, text):
 
 @pytest.mark.parametrize(("answer", "is_set"), [("yes", True), ("no", False), (None, False)])
 def test_the_wall_clock_is_trusted_only_on_systemds_word(tmp_path, monkeypatch, answer, is_set):
-    monkeypatch.setattr("ovend.daemon.resume_clock._TIMESYNCD_FLAG", tmp_path / "absent")
+    monkeypatch.setattr("ovend.daemon.system_clock._TIMESYNCD_FLAG", tmp_path / "absent")
     monkeypatch.setenv("PATH", str(tmp_path))
     if answer:
         (tmp_path / "timedatectl").write_text(f"#!/bin/sh\necho {answer}\n")

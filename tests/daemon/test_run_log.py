@@ -6,10 +6,10 @@ import tracemalloc
 
 import pytest
 
-from ovend.analysis.report_data import load_run
-from ovend.daemon import run_log_file
-from ovend.daemon.run_log import MOST_QUEUED_STEPS, RunLog
-from ovend.daemon.run_log_recorder import Recorder
+from ovend.analysis.report.data import load_run
+from ovend.daemon.run_log import file as run_log_file
+from ovend.daemon.run_log.recorder import Recorder
+from ovend.daemon.run_log.writer import MOST_QUEUED_STEPS, RunLog
 from ovend.events import Event
 from ovend.files.run_log_format import find_run, list_runs
 from tests.support.daemon import eventually

@@ -3,9 +3,9 @@ import os
 
 import pytest
 
-from ovend.daemon.state_file import COPY_NAME, STATE_NAME, StateFile
-from ovend.daemon.state_folder import FolderInUseError, locked
-from ovend.daemon.unsaved_mark import MARK_NAME
+from ovend.daemon.storage.folder_lock import FolderInUseError, locked
+from ovend.daemon.storage.state_file import COPY_NAME, STATE_NAME, StateFile
+from ovend.daemon.storage.unsaved_mark import MARK_NAME
 from ovend.errors import OvendError, StateError
 
 NVS = {"setpoint": 80, "lambda": 3, "K": 0.043, "tau": 0, "theta": 165, "Kc": 0.035, "Ti": 2640}

@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from ovend.daemon import state_writer
-from ovend.daemon.state_writer import StateWriter, Urgency
+from ovend.daemon.storage import state_writer
+from ovend.daemon.storage.state_writer import StateWriter, Urgency
 from tests.support.daemon import eventually
 
 

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from ovend.cli.main import cli
-from ovend.config.mqtt import Mqtt
+from ovend.config.sections.mqtt import Mqtt
 from ovend.doctor.broker import check_broker
 from ovend.doctor.mains import judge_detector
 from ovend.doctor.probes import judge_probe

@@ -1,6 +1,6 @@
 import pytest
 
-from ovend.analysis.report_data import load_run
+from ovend.analysis.report.data import load_run
 from ovend.errors import FileError
 from ovend.files.run_log_format import find_run, list_runs, read_thinned
 from tests.support.run_logs import row, write_run

@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import pytest
 
-from ovend.config.esp32 import Esp32Section
+from ovend.config.sections.esp32 import Esp32Section
 from rt_helper.esp32.messages import BenchReport, Hello
 from rt_helper.firing import delay_for_power_us
 from tests.support.daemon import Daemon, eventually, write_config

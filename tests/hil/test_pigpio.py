@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from ovend.config.pigpio import PigpioSection
+from ovend.config.sections.pigpio import PigpioSection
 from rt_helper.firing import power_at_delay
 from tests.support.daemon import Daemon, eventually, write_config
 from tests.support.pigpio_loopback import (

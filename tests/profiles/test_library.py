@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from ovend.config.limits import Limits
+from ovend.config.sections.limits import Limits
 from ovend.errors import CommandError
 from ovend.profiles.library import MOST_PROFILES, examples_folder, load_library
 

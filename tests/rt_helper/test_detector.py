@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from ovend.config.helper import FiringSection
+from ovend.config.sections.helper import FiringSection
 from rt_helper.detector import Pulse, mismatch, offset_to_fire_by
 from rt_helper.esp32.messages import Flag
 from rt_helper.esp32.old_firmware import OffsetKeeper

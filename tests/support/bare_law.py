@@ -1,6 +1,6 @@
 """Drives a law with no Oven around it: no filter, no guard, exact temperatures."""
 
-from ovend.config.control import Control
+from ovend.config.sections.control import Control
 from ovend.control.law import Moment, Steady, Tuning
 from ovend.control.thermal import ThermalModel
 from ovend.tuning.rules import simc_pi

@@ -6,7 +6,7 @@ import tempfile
 import threading
 from pathlib import Path
 
-from ovend.config.esp32 import Esp32Section
+from ovend.config.sections.esp32 import Esp32Section
 from rt_helper.sim.physics import SimulatedOven
 from rt_helper.sim.rigs import RIGS
 from rt_helper.thermocouple import CHIPS

@@ -7,8 +7,9 @@ from pathlib import Path
 import yaml
 
 import ovend
-from ovend.analysis.rig_settings import rig_settings
+from ovend.analysis.simulation import Simulation
 from rt_helper.sim.catalog import SPECS, make_oven
+from tests.support.rig_settings import rig_settings
 
 STEP_S = 0.25
 
@@ -26,7 +27,7 @@ def make_config(profiles=None, **sections):
         return ovend.load_config(folder / "ovend.yaml")
 
 
-class Loop:
+class Loop(Simulation):
     """`rig` is a name or a spec of either family. The config suits it, unless it is given."""
 
     def __init__(
@@ -38,11 +39,8 @@ class Loop:
         for name, settings in suited.items():
             sections[name] = settings | sections.get(name, {})
         self.config = make_config(**sections)
-        self.rig = make_oven(spec, seed, start_celsius)
-        self.oven = ovend.Oven(self.config, state, fit_runner=fit_runner)
-        self.sense = self.rig.read
-        self.sense_extras = list
-        self.power = 0.0
+        oven = ovend.Oven(self.config, state, fit_runner=fit_runner)
+        super().__init__(oven, make_oven(spec, seed, start_celsius))
         self.run(3)
 
     def command(self, *lines):
@@ -53,12 +51,6 @@ class Loop:
 
     def restart(self):
         self.oven = ovend.Oven(self.config, json.loads(json.dumps(self.oven.state())))
-
-    def tick(self):
-        self.power = self.oven.step(self.rig.time_s, self.sense(), extras=self.sense_extras())
-        self.rig.fan_on = self.oven.fan_on
-        self.rig.contactor_closed = self.oven.armed
-        self.rig.advance(self.power, STEP_S)
 
     def run(self, seconds):
         """Return the true probe temperature after each step."""

@@ -7,7 +7,7 @@ import pigpio
 import pytest
 
 from ovend.config.locations import SYSTEM_CONFIG
-from ovend.daemon.wiring import read_wiring
+from ovend.daemon.hardware.wiring import read_wiring
 from tests.support.daemon import eventually
 
 HALF_CYCLE_US = 10_000

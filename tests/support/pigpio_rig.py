@@ -13,7 +13,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from ovend.config.pigpio import PigpioSection
+from ovend.config.sections.pigpio import PigpioSection
 from rt_helper.pigpio import client
 from rt_helper.pigpio.helper import PigpioHelper
 from rt_helper.sim.physics import SimulatedOven

@@ -1,6 +1,6 @@
 """Run logs made from a recipe, through the daemon's own recorder."""
 
-from ovend.daemon.run_log_recorder import Recorder
+from ovend.daemon.run_log.recorder import Recorder
 from ovend.events import Event
 from ovend.status import Record
 from tests.support.loop import make_config

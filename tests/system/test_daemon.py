@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from ovend.daemon.state_file import StateFile
+from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import OvendError
 from tests.support.daemon import DEADLINE_S, TOASTER_PLANT, Daemon, eventually, write_config
 from tests.support.tuned import tuned_state

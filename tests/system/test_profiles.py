@@ -23,8 +23,7 @@ def run_to_the_end(rig, folder, name, unit=None):
     step_s = 1.0 if rig in ("kiln", "annealer", "dryer") else 0.25  # a firing is long
     peak_celsius = 0.0
     while loop.oven.mode == "profile":
-        loop.rig.fan_on, loop.rig.contactor_closed = loop.oven.fan_on, loop.oven.armed
-        loop.rig.advance(loop.oven.step(loop.rig.time_s, loop.sense()), step_s)
+        loop.tick(step_s)
         peak_celsius = max(peak_celsius, loop.rig.probe_celsius)
     return loop.status()["last_run"], peak_celsius
 

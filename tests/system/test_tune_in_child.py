@@ -5,10 +5,10 @@ import time
 from pathlib import Path
 
 import ovend
-from ovend.analysis.report import measure
-from ovend.analysis.report_data import load_run
-from ovend.analysis.report_text import as_text
-from ovend.daemon.fit_process import ChildProcessRunner
+from ovend.analysis.report.data import load_run
+from ovend.analysis.report.figures import measure
+from ovend.analysis.report.text import as_text
+from ovend.daemon.fitting.runner import ChildProcessRunner
 from tests.support.daemon import Daemon, write_config
 from tests.support.loop import Loop
 

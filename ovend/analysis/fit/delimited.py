@@ -10,7 +10,7 @@ from ovend.analysis.fit.log import Hints, Log
 from ovend.control.law import Floats
 from ovend.errors import FileError
 from ovend.files.table import Table
-from ovend.files.table_cells import tidy
+from ovend.files.table_cells import normalise
 
 _SWITCH_WORDS = {"on": 1.0, "true": 1.0, "yes": 1.0, "off": 0.0, "false": 0.0, "no": 0.0}
 _MOST_COLUMNS_SHOWN = 20
@@ -87,9 +87,9 @@ class _Reader:
     def _powers(self, times_s: Floats | None) -> Floats:
         table = self._table
         column = columns.power_column(table, self._hints)
-        if tidy(table.first_cell(column)) in _SWITCH_WORDS:
+        if normalise(table.first_cell(column)) in _SWITCH_WORDS:
             values = np.array(
-                [_SWITCH_WORDS.get(tidy(cell), np.nan) for cell in table.cells(column)]
+                [_SWITCH_WORDS.get(normalise(cell), np.nan) for cell in table.cells(column)]
             )
         else:
             values = table.numbers(column, gaps=True)
@@ -121,7 +121,7 @@ class _Reader:
 
     def _unclear(self, times_s: Floats | None) -> FileError:
         table, lines = self._table, list(self._questions)
-        is_kiln_tuners = tuple(map(tidy, table.header or ())) == ("time", "temperature")
+        is_kiln_tuners = tuple(map(normalise, table.header or ())) == ("time", "temperature")
         if is_kiln_tuners and times_s is not None and self._hints.power_until_s is None:
             lines.append(_kiln_tuner_advice(times_s, table.numbers(1, gaps=True)))
         lines.append("The columns, with their first values:")

@@ -12,7 +12,7 @@ from ovend.analysis.fit.log import Hints, Log
 from ovend.files import run_log_lines
 from ovend.files.run_log_format import read_facts, read_log_text
 from ovend.files.table import Table
-from ovend.files.table_cells import tidy
+from ovend.files.table_cells import normalise
 
 _HEAD_CHARACTERS = 4096
 _KLIPPER_POWER = re.compile(r"^[ \t]*pwm:(.*)", re.MULTILINE)
@@ -30,8 +30,8 @@ def read_log(path: Path, hints: Hints) -> Log:
     if peaks := _KALICO_PEAKS.search(text):
         text = text[: peaks.start()]
     table = Table(path, text)
-    header = tuple(map(tidy, table.header or ()))
-    if header[: len(run_log_lines.COLUMNS)] == tuple(map(tidy, run_log_lines.COLUMNS)):
+    header = tuple(map(normalise, table.header or ()))
+    if header[: len(run_log_lines.COLUMNS)] == tuple(map(normalise, run_log_lines.COLUMNS)):
         if run_log_lines.MARK in head:
             read_facts(path, head)  # refuses a newer format
         # The raw readings: the filter's lag is no part of the oven.

@@ -106,13 +106,13 @@ class _Search:
         return np.array(min(results, key=lambda result: result.cost).x)
 
     def _errors(self, times: Floats) -> Floats:
-        fitted = self._fit(times, self._stride, tidy=False).celsius
+        fitted = self._fit(times, self._stride, drop_negligible=False).celsius
         return fitted - self._recording.celsius[:: self._stride]
 
-    def _fit(self, times: Floats, stride: int, tidy: bool = True) -> Fit:
+    def _fit(self, times: Floats, stride: int, drop_negligible: bool = True) -> Fit:
         tau_s, delay_s = float(np.exp(times[0])), float(times[1])
         tau2_s = float(times[2]) if len(times) > 2 else 0.0
-        if tidy:
+        if drop_negligible:
             delay_s, tau2_s = (0.0 if s < _NEGLIGIBLE_S else s for s in (delay_s, tau2_s))
         shape = Plant(1.0, delay_s, max(tau_s, tau2_s), min(tau_s, tau2_s))
         times_s, celsius = self._recording.times_s[::stride], self._recording.celsius[::stride]

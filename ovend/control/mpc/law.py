@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ovend.config.control import Control
+from ovend.config.sections.control import Control
 from ovend.control.law import Law, Moment, Reference, Steady, Tuning
 from ovend.control.mpc.forecast import arrival_s, free_run, likely_path
 from ovend.control.mpc.observer import Observer

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from ovend.config.web import Web
+from ovend.config.sections.web import Web
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,7 @@ import contextlib
 import math
 import secrets
 import time
-from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
 
 from aiohttp import web
 
@@ -15,6 +13,7 @@ from ovend.errors import CommandError
 from ovend.interfaces.port import OvenPort, Reply
 from ovend.interfaces.web.access import read_field
 from ovend.interfaces.web.history import History
+from ovend.status import Status
 
 REPLY_TIMEOUT_S = 5.0
 _ROOM_CELSIUS = 20.0
@@ -27,7 +26,7 @@ class Api:
         self._port = port
         self._history = History()
         self._epoch = secrets.token_hex(4)  # tells a page that its history is from an earlier run
-        self._status: Mapping[str, Any] = {}
+        self._status: Status | None = None
         self._status_seen_s = time.monotonic()
         self._config = port.config
         self._reloads = 0
@@ -67,7 +66,7 @@ class Api:
                 "epoch": self._epoch,
                 "reloads": self._reloads,
                 "age_s": round(time.monotonic() - self._status_seen_s, 2),
-                "status": dict(self._status),
+                "status": self._status,
                 "history": self._history.rows_after(after_s),
                 "outlook": vars(self._port.outlook()),
                 "profile_problems": list(self._config.library.problems.values()),

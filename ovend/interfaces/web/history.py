@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
 from itertools import takewhile
-from typing import Any
+
+from ovend.status import Status
 
 # time_s, temperature, target and power; and then the load's temperature, if it has a probe
 Row = tuple[float, *tuple[float | None, ...]]
@@ -17,17 +17,15 @@ class History:
     def __init__(self) -> None:
         self._tiers = [(period_s, deque[Row](maxlen=rows)) for period_s, rows in _TIERS]
 
-    def record(self, status: Mapping[str, Any]) -> None:
+    def record(self, status: Status) -> None:
         time_s, celsius = status["time_s"], status["temperature"]
-        if time_s is None:
-            return
         row: Row = (
             round(time_s, 2),
             None if celsius is None else round(celsius, 2),
             round(status["setpoint"], 2) if status["mode"] in _REGULATING else None,
             round(status["power"], 3),
         )
-        if load := status.get("load"):
+        if load := status["load"]:
             row = (*row, load["temperature"] and round(load["temperature"], 2))
         for period_s, rows in self._tiers:
             if rows and row[0] < rows[-1][0]:

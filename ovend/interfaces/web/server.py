@@ -8,7 +8,7 @@ import threading
 
 from pydantic import SecretStr
 
-from ovend.config.web import PASSWORD_CREDENTIAL
+from ovend.config.sections.web import PASSWORD_CREDENTIAL
 from ovend.errors import ConfigError, OvendError
 from ovend.interfaces.port import OvenPort
 from ovend.interfaces.web import heap

@@ -10,7 +10,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 from pydantic import SecretStr
 
-from ovend.config.web import Web
+from ovend.config.sections.web import Web
 from ovend.interfaces.port import OvenPort
 from ovend.interfaces.web import page
 from ovend.interfaces.web.access import Gate, add_security_headers, report_errors

@@ -9,13 +9,13 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import Literal, get_args
 
-from ovend.analysis.rig_settings import rig_settings
-from ovend.config.control import LawName
 from ovend.config.loader import Config, load_config
+from ovend.config.sections.control import LawName
 from rt_helper.sim.catalog import Spec, make_oven
 from rt_helper.sim.network.kinds import KINDS, draw
 from rt_helper.sim.network.spec import Job, NetworkSpec
 from rt_helper.sim.rigs import RIGS
+from tests.support.rig_settings import rig_settings
 
 Tuned = Literal["full", "low", "quick"]
 

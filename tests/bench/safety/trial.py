@@ -4,9 +4,11 @@ import json
 import random
 from dataclasses import replace
 
+from ovend.analysis.simulation import Simulation
 from ovend.errors import CommandError
 from ovend.oven import Oven
 from rt_helper.helper import SAMPLE_PERIOD_S
+from rt_helper.sim.base import BaseOven
 from rt_helper.sim.catalog import Spec, make_oven
 from tests.bench.safety.setup import Setup
 from tests.support.slow_runner import SlowRunner
@@ -19,7 +21,7 @@ class FalseAlarmError(Exception):
     """A healthy oven was stopped, or a sound command refused."""
 
 
-class Trial:
+class Trial(Simulation[BaseOven]):
     """While nothing is broken, a fault or a refusal raises FalseAlarmError."""
 
     def __init__(self, setup: Setup, verbose: bool = False) -> None:
@@ -33,8 +35,7 @@ class Trial:
         self._steps = 0
         self._warning: str | None = None
         self._runner = SlowRunner(setup.fit_takes_s)
-        self.oven = Oven(self.config, fit_runner=self._runner)
-        self.rig = make_oven(setup.spec)
+        super().__init__(Oven(self.config, fit_runner=self._runner), make_oven(setup.spec))
 
     @property
     def time_s(self) -> float:
@@ -78,17 +79,17 @@ class Trial:
     def run(self, seconds: float, until_fault: bool = True) -> None:
         rig, oven = self.rig, self.oven
         for _ in range(round(seconds / SAMPLE_PERIOD_S)):
-            power = oven.step(rig.time_s, rig.read())
-            rig.fan_on = oven.fan_on
-            if oven.armed != rig.contactor_closed:
-                self._move_contactor()
-            rig.advance(power, SAMPLE_PERIOD_S)
+            was_closed = rig.contactor_closed
+            self.tick()
+            if was_closed and not rig.contactor_closed and oven.mode not in ("off", "fault"):
+                self.openings += 1
+                self.note("the guard opens the contactor")
             if rig.chamber_celsius > self.peak_celsius:
                 self.peak_celsius = rig.chamber_celsius
             self._steps += 1
             if not self._steps % _STEPS_PER_LOOK:
                 self._look()
-            if until_fault and not power and oven.mode == "fault":
+            if until_fault and not self.power and oven.mode == "fault":
                 status = oven.status()
                 fault = f"{status['fault']}: {status['fault_message']}"
                 self.note(fault)
@@ -107,12 +108,6 @@ class Trial:
         self.note("a new day")
         self.restart()
         self.run(3.0)
-
-    def _move_contactor(self) -> None:
-        self.rig.contactor_closed = self.oven.armed
-        if not self.oven.armed and self.oven.mode not in ("off", "fault"):
-            self.openings += 1
-            self.note("the guard opens the contactor")
 
     def _look(self) -> None:
         self._runner.advance(_LOOK_S)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import pytest
 
-from ovend.config.esp32 import Esp32Section
+from ovend.config.sections.esp32 import Esp32Section
 from rt_helper.esp32 import link, port
 from rt_helper.esp32.framing import frame
 from rt_helper.esp32.helper import force_off

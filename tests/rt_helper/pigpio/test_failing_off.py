@@ -7,7 +7,7 @@ import sys
 import pigpio
 import pytest
 
-from ovend.config.pigpio import PigpioSection
+from ovend.config.sections.pigpio import PigpioSection
 from rt_helper.helper import HelperError
 from rt_helper.pigpio import client
 from rt_helper.pigpio.client import TIMEOUT_S

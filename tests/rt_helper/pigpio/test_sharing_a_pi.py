@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ovend.config.pigpio import PigpioSection
+from ovend.config.sections.pigpio import PigpioSection
 from rt_helper.pigpio.outputs import force_off
 from tests.support.pigpiod.board import ZERO_CROSS
 

@@ -1,0 +1,1 @@
+"""`ovend report`: from a run log to its figures, text and picture."""

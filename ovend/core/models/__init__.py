@@ -1,0 +1,1 @@
+"""What is known of the oven, and how runs add to it."""

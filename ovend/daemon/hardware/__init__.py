@@ -1,0 +1,1 @@
+"""The helper, the panel's pins, and switching every output off."""

@@ -1,0 +1,1 @@
+"""Writing the run logs, off the control thread."""

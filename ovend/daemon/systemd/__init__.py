@@ -1,0 +1,1 @@
+"""The daemon's dealings with systemd: the journal, the watchdog and signals."""
