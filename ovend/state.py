@@ -16,7 +16,6 @@ from ovend.status import ModelStatus
 from ovend.tuning.wear import Use, Wear, Yardstick
 
 STATE_VERSION = 1
-NVS_KEYS = ("setpoint", "lambda", "K", "tau", "theta", "Kc", "Ti")
 _LEAST_SIZE, _MOST_SIZE, _COLDEST_CELSIUS = 1e-12, 1e8, -273.0
 _HOTTEST_CELSIUS = 3000.0
 

@@ -3,10 +3,11 @@ import json
 import pytest
 
 import ovend
-from ovend.state import NVS_KEYS, NewerStateError
+from ovend.state import NewerStateError
 from tests.support.loop import Loop, make_config
 from tests.support.tuned import tuned_state
 
+NVS_KEYS = ("setpoint", "lambda", "K", "tau", "theta", "Kc", "Ti")
 NVS = {"setpoint": 90, "lambda": 3, "K": 1.4, "tau": 0, "theta": 25, "Kc": 0.015, "Ti": 190}
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from ovend.status import Status, celsius
+from ovend.interfaces.summary import celsius
+from ovend.status import Status
 
 
 def show_tuning(statuses: Iterator[Status]) -> Status:

@@ -16,13 +16,8 @@ from numpy.typing import NDArray
 from ovend.errors import FileError
 from ovend.files import table_cells as cell_forms
 from ovend.files.table_layout import QuoteError, Row, find_layout, is_comment, split_rows
-from ovend.files.text import read_text
 
 _DAY_S = 86400.0
-
-
-def read_table(path: Path, max_bytes: int) -> "Table":
-    return Table(path, read_text(path, max_bytes))
 
 
 class Table:
