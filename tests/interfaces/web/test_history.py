@@ -5,7 +5,13 @@ from ovend.interfaces.web.history import History
 
 
 def record(history, times_s, **changes):
-    status = {"temperature": 50.0, "setpoint": 60.0, "mode": "heat", "power": 0.5} | changes
+    status = {
+        "temperature": 50.0,
+        "setpoint": 60.0,
+        "mode": "heat",
+        "power": 0.5,
+        "load": None,
+    } | changes
     for time_s in times_s:
         history.record(status | {"time_s": time_s})
 
