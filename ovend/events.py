@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-EventKind = Literal["run_started", "run_ended", "fault", "reset", "note", "warning"]
+EventKind = Literal["run_started", "run_ended", "fault", "reset", "note", "warning", "message"]
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ovend import commands
+from ovend import command_parser, commands
 from ovend.config.loader import Config
 from ovend.control.law import Moment
 from ovend.control.power_cap import PowerCap
 from ovend.core.clock import LONGEST_GAP_S, Clock
+from ovend.core.cone_offsets import ConeOffsets
 from ovend.core.controller import Controller
 from ovend.core.dispatch import dispatch
 from ovend.core.event_queue import EventQueue
@@ -17,6 +18,7 @@ from ovend.core.load import LoadControl
 from ovend.core.meter import Meter
 from ovend.core.models.keeper import ModelKeeper
 from ovend.core.outlook import look_ahead
+from ovend.core.runs.briefing import ProfileSetup
 from ovend.core.runs.control import RunControl
 from ovend.core.runs.current import CurrentRun
 from ovend.core.saved_state import SavedState
@@ -59,8 +61,17 @@ class Oven:
         self._controller = controller = Controller(config.control, tuning, self._load)
         self._models = ModelKeeper(config, saved, events, self._fan, controller, fit_runner)
         self._faults = FaultLatch(saved, events, guard, run, self._models)
+        self._cone_offsets = ConeOffsets(saved)
         self._run_control = RunControl(
-            config, run, events, self._sensors, guard, controller, self._models, fit_runner
+            config,
+            run,
+            events,
+            self._sensors,
+            guard,
+            controller,
+            self._models,
+            self._cone_offsets,
+            fit_runner,
         )
         self._power = 0.0
 
@@ -99,11 +110,20 @@ class Oven:
 
     def command(self, line: str) -> str:
         """Return the reply. Raises CommandError, and then nothing has changed."""
-        return self.execute(commands.parse(line))
+        return self.execute(self.parse(line))
+
+    def parse(self, line: str) -> commands.Command:
+        return command_parser.parse(line, self._config.library.has)
 
     def execute(self, command: commands.Command) -> str:
         return dispatch(
-            command, self.mode, self._run_control, self._faults, self._models, self._fan
+            command,
+            self.mode,
+            self._run_control,
+            self._faults,
+            self._models,
+            self._fan,
+            self._cone_offsets,
         )
 
     def status(self) -> OvenStatus:
@@ -127,6 +147,7 @@ class Oven:
             "fan": self._fan.on,
             "fan_mode": self._fan.mode,
             "profiles": list(config.library.profiles),
+            "cone_offsets": dict(self._cone_offsets.by_cone),
             "limits": {
                 "min_setpoint": limits.min_setpoint,
                 "max_setpoint": limits.max_setpoint,
@@ -156,6 +177,10 @@ class Oven:
     @property
     def fan_on(self) -> bool:
         return self._fan.on
+
+    @property
+    def profile_setup(self) -> ProfileSetup:
+        return self._run_control.profile_setup
 
     def record(self) -> Record:
         celsius = self._sensors.celsius

@@ -9,6 +9,7 @@ from ovend.control.law import Tuning
 from ovend.control.plant import Plant
 from ovend.control.thermal import ThermalModel
 from ovend.errors import StateError
+from ovend.profiles.cones import CONES, MOST_OFFSET_CELSIUS
 from ovend.safety.fault import Fault
 from ovend.safety.response import Response
 from ovend.safety.suspicion import Doubt, Stillness, Suspicion
@@ -45,6 +46,7 @@ class RunMark:
     name: str | None = None
     celsius: float | None = None
     position: dict[str, Any] | None = None  # in a profile that may be resumed
+    energy_kwh: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class RunEnd:
     name: str | None
     outcome: Outcome
     reason: str
+    cone: str | None = None
+    energy_kwh: float | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,7 @@ class State:
     energy_kwh: float = 0.0
     suspicion: Suspicion = field(default_factory=Suspicion)
     wear: Wear = field(default_factory=Wear)
+    cone_offsets: Mapping[str, float] = field(default_factory=dict)  # °C, by the cone's name
 
     def to_dict(self) -> dict[str, Any]:
         tuning = self.oven.tuning if self.oven else None
@@ -90,6 +95,7 @@ class State:
             "energy_kwh": self.energy_kwh,
             "guard": asdict(self.suspicion),
             "wear": self.wear.to_dict(),
+            "cone_offsets": dict(self.cone_offsets),
         }
 
     @classmethod
@@ -128,7 +134,15 @@ def _read(saved: Mapping[str, Any]) -> State:
         energy_kwh=_number(saved, "energy_kwh", 0.0),
         suspicion=_read_suspicion(_section(saved, "guard") or {}),
         wear=_read_wear(_section(saved, "wear") or {}),
+        cone_offsets=_read_cone_offsets(_section(saved, "cone_offsets") or {}),
     )
+
+
+def _read_cone_offsets(saved: Mapping[str, Any]) -> dict[str, float]:
+    offsets = {name: _number(saved, name) for name in saved}
+    if any(name not in CONES or abs(c) > MOST_OFFSET_CELSIUS for name, c in offsets.items()):
+        raise ValueError("a cone's offset is out of range, or is for no cone")
+    return offsets
 
 
 def _read_wear(wear: Mapping[str, Any]) -> Wear:
@@ -200,12 +214,20 @@ def _read_run(run: Mapping[str, Any]) -> RunMark:
         _optional_text(run, "name"),
         None if run.get("celsius") is None else _number(run, "celsius"),
         None if position is None else dict(position),
+        _number(run, "energy_kwh", 0.0),
     )
 
 
 def _read_run_end(end: Mapping[str, Any]) -> RunEnd:
     outcome: Any = _text(end, "outcome")
-    return RunEnd(_text(end, "kind"), _optional_text(end, "name"), outcome, _text(end, "reason"))
+    return RunEnd(
+        _text(end, "kind"),
+        _optional_text(end, "name"),
+        outcome,
+        _text(end, "reason"),
+        _optional_text(end, "cone"),
+        None if end.get("energy_kwh") is None else _number(end, "energy_kwh"),
+    )
 
 
 _PLANT_KEYS = ("K", "theta", "tau", "tau2")

@@ -61,23 +61,42 @@ class ProfileStatus(TypedDict):
     segment: str
     segment_index: int
     segments: int
+    segment_target: float
+    message: str | None
+    peak: float
     paused: bool
     waiting: bool
     time_left_s: int
+    heating_left_s: int
     elapsed_s: int
 
 
-class RunStatus(TypedDict):
+class DelayedStartStatus(TypedDict):
+    command: str
+    kind: Mode
+    name: str | None
+    peak: float
+    when: str | None
+
+
+class PricedEnergy(TypedDict):
+    energy_kwh: float | None
+    cost: float | None
+
+
+class RunStatus(PricedEnergy):
     kind: Mode
     name: str | None
     elapsed_s: int
+    cone: str | None
 
 
-class LastRunStatus(TypedDict):
+class LastRunStatus(PricedEnergy):
     kind: str
     name: str | None
     outcome: str
     reason: str
+    cone: str | None
 
 
 class LimitsStatus(TypedDict):
@@ -102,6 +121,7 @@ class RunKeys(TypedDict):
     profile: ProfileStatus | None
     selected_profile: str | None
     start_in_s: int | None
+    delayed_start: DelayedStartStatus | None
 
 
 class LawKeys(TypedDict):
@@ -125,6 +145,7 @@ ModelKeys = TypedDict(
 
 class MeterKeys(TypedDict):
     energy_kwh: float | None
+    currency: str
     wear: WearStatus
 
 
@@ -141,6 +162,7 @@ class OvenStatus(SensorKeys, RunKeys, LawKeys, ModelKeys, MeterKeys):
     fan: bool
     fan_mode: FanMode
     profiles: list[str]
+    cone_offsets: dict[str, float]
     limits: LimitsStatus
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ovend import CommandError, commands
+from ovend import CommandError, command_parser, commands
 from ovend.control.plant import Plant
 
 
@@ -28,7 +28,7 @@ from ovend.control.plant import Plant
     ],
 )
 def test_a_line_becomes_a_typed_command(line, expected):
-    assert commands.parse(line) == expected
+    assert command_parser.parse(line) == expected
 
 
 @pytest.mark.parametrize(
@@ -60,16 +60,16 @@ def test_a_line_becomes_a_typed_command(line, expected):
 )
 def test_a_bad_line_is_refused_with_its_cause(line, cause):
     with pytest.raises(CommandError, match=cause):
-        commands.parse(line)
+        command_parser.parse(line)
 
 
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(
-    st.sampled_from(commands.help_text().split("\n")),
+    st.sampled_from(command_parser.help_text().split("\n")),
     st.text("0123456789 .,-e°FC%hON\0", max_size=12),
 )
 def test_any_arguments_give_a_command_or_a_refusal(usage, arguments):
     try:
-        assert isinstance(commands.parse(f"{usage.split()[0]} {arguments}"), commands.Command)
+        assert isinstance(command_parser.parse(f"{usage.split()[0]} {arguments}"), commands.Command)
     except CommandError as error:
         assert str(error)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-CORE = ["oven", "core", "control", "tuning", "safety", "state", "commands"]
+CORE = ["oven", "core", "control", "tuning", "safety", "state", "commands", "command_parser"]
 LAYERS = [
     ["cli", "__main__"],
     ["analysis", "doctor"],
@@ -14,7 +14,7 @@ LAYERS = [
     ["interfaces"],
     ["oven"],
     ["core"],
-    ["state", "commands"],
+    ["state", "commands", "command_parser"],
     ["control", "tuning", "safety", "profiles", "config", "files"],
     ["errors", "units", "events", "status"],
 ]

@@ -8,14 +8,13 @@ import click
 
 from ovend.cli.options import config_option
 from ovend.config.loader import Config, load_config
+from ovend.core.runs.briefing import Briefing, ProfileSetup
+from ovend.core.runs.prepare import LIMIT_SLACK_CELSIUS
 from ovend.daemon.storage.reading_change import pending_notice
 from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import StateError
 from ovend.interfaces.summary import printable
-from ovend.profiles.feasibility import warnings_for
 from ovend.state import State
-
-_ROOM_CELSIUS = 22.0
 
 
 @click.command()
@@ -24,14 +23,25 @@ _ROOM_CELSIUS = 22.0
 def command(config_path: Path, strict: bool) -> None:
     """Check the config file and the profiles, without touching the hardware.
 
-    Once the oven is tuned, it also says what a profile asks that the oven cannot do.
+    It says how each profile is understood. Once the oven is tuned, it also says what a profile
+    asks that the oven cannot do.
     """
     logging.disable(logging.WARNING)  # the loader's warnings are printed below, with the rest
     try:
         config = load_config(config_path)
     finally:
         logging.disable(logging.NOTSET)
-    warnings = list(_warnings(config))
+    state, state_warnings = _saved_state(config)
+    setup = ProfileSetup(
+        config, state.oven.tuning.thermal if state.oven else None, state.cone_offsets
+    )
+    briefings = {name: setup.brief(each, None) for name, each in config.library.profiles.items()}
+    warnings = [
+        *config.warnings,
+        *config.library.problems.values(),
+        *state_warnings,
+        *_profile_warnings(briefings, config.limits.max_setpoint),
+    ]
     for warning in warnings:
         click.echo(printable(f"Warning: {warning}"))
     if notice := pending_notice(config):
@@ -45,28 +55,30 @@ def command(config_path: Path, strict: bool) -> None:
             f"Profiles in {config.profiles_dir}: {names}."
         )
     )
+    for name, briefing in briefings.items():
+        notes = "".join(f"\n    Note: {note}" for note in briefing.notes)
+        click.echo(printable(f"  {name}: {briefing.summary}{notes}"))
     if strict and warnings:
         raise click.exceptions.Exit(1)
 
 
-def _warnings(config: Config) -> Iterator[str]:
-    yield from config.warnings
-    yield from config.library.problems.values()
-    known = None
+def _saved_state(config: Config) -> tuple[State, list[str]]:
+    """Return it with its warnings."""
     try:
         loaded = StateFile(config.state_dir, simulated=config.helper.kind == "sim").load()
-        known = State.from_dict(loaded.state).oven if loaded.state else None
-        if loaded.damage:
-            yield f"the daemon will start in a fault: {loaded.damage}"
+        state = State.from_dict(loaded.state) if loaded.state else State()
     except StateError as error:
-        yield str(error)
-    for name, profile in config.library.profiles.items():
-        if profile.peak_celsius > config.limits.max_setpoint:
+        return State(), [str(error)]
+    return state, [f"the daemon will start in a fault: {loaded.damage}"] if loaded.damage else []
+
+
+def _profile_warnings(briefings: dict[str, Briefing], limit_celsius: float) -> Iterator[str]:
+    for name, briefing in briefings.items():
+        warnings = briefing.warnings
+        if (peak_celsius := briefing.profile.peak_celsius) > limit_celsius + LIMIT_SLACK_CELSIUS:
             yield (
-                f"{name}: cannot be run: it reaches {profile.peak_celsius:g} °C, and "
-                f"limits.max_setpoint is {config.limits.max_setpoint:g} °C"
+                f"{name}: cannot be run: it reaches {peak_celsius:g} °C, and "
+                f"limits.max_setpoint is {limit_celsius:g} °C"
             )
-        elif known:
-            model, max_power = known.tuning.thermal, config.limits.max_power
-            for warning in warnings_for(profile, model, _ROOM_CELSIUS, max_power):
-                yield f"{name}: {warning}"
+            warnings = briefing.profile.warnings
+        yield from (f"{name}: {warning}" for warning in warnings)

@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ovend.config.sections.base import ConflictError, Section, Watts
+from ovend.config.sections.base import ConflictError, Number, Section, Watts
 from ovend.config.sections.control import Control, Fan, TuningLimits
 from ovend.config.sections.esp32 import Esp32Section
 from ovend.config.sections.helper import SimSection
@@ -29,6 +29,16 @@ def too_high_for(chip: Chip) -> str:
 
 class Heater(Section):
     watts: Watts | None = Field(None, gt=0, description="Its rating, for the energy figures.")
+    price_per_kwh: Number | None = Field(
+        None, ge=0, le=1e6, description="What a kWh costs you, for the cost of each run."
+    )
+    currency: str = Field(
+        "", pattern=r"^[^\p{C}]*$", max_length=8, description="Written after a cost, such as EUR."
+    )
+
+    def cost(self, energy_kwh: float | None) -> float | None:
+        price = self.price_per_kwh
+        return None if energy_kwh is None or price is None else energy_kwh * price
 
 
 class Settings(Section):

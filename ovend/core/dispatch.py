@@ -1,7 +1,9 @@
 """Which part of the oven carries out each command."""
 
 from ovend import commands
+from ovend.command_parser import help_text
 from ovend.control.thermal import ThermalModel
+from ovend.core.cone_offsets import ConeOffsets
 from ovend.core.fan import FanPolicy
 from ovend.core.fault_latch import FaultLatch
 from ovend.core.models.keeper import ModelKeeper
@@ -18,19 +20,30 @@ def dispatch(
     faults: FaultLatch,
     models: ModelKeeper,
     fan: FanPolicy,
+    cone_offsets: ConeOffsets,
 ) -> str:
     """Return the reply. Raises CommandError, and then nothing has changed."""
     match command:
-        case commands.Off():
-            return runs.stop()
+        case commands.Off(asked_for_later):
+            return runs.stop(asked_for_later)
         case commands.Set(celsius):
             return runs.set_target(celsius)
         case commands.Select(name):
             return runs.select(name)
-        case commands.Pause() | commands.Resume() | commands.Skip():
+        case (
+            commands.Pause()
+            | commands.Resume()
+            | commands.Skip()
+            | commands.AddTime()
+            | commands.ChangeTarget()
+        ):
             return runs.steer(command)
-        case commands.After(delay_s, later):
-            return runs.start_after(delay_s, later)
+        case commands.After():
+            return runs.start_after(command)
+        case commands.ShowCone(cone):
+            return cone_offsets.describe(cone)
+        case commands.OffsetCone(cone, celsius):
+            return cone_offsets.set(cone, celsius)
         case commands.Reset():
             return faults.reset()
         case commands.Lambda(aggressiveness):
@@ -48,7 +61,9 @@ def dispatch(
             models.hand_to_laws()
             return reply
         case commands.Help():
-            return commands.help_text()
+            return help_text()
+        case commands.Reload():
+            raise CommandError("RELOAD works only in the daemon.")
         case commands.Simulate():
             raise CommandError("SIM works only in a daemon with helper.kind: sim.")
     return runs.start(command)

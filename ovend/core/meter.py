@@ -4,7 +4,7 @@ from dataclasses import astuple, replace
 
 from ovend.config.settings import Settings
 from ovend.core.saved_state import SavedState
-from ovend.status import MeterKeys, WearFigures
+from ovend.status import MeterKeys, PricedEnergy, WearFigures, rounded
 from ovend.tuning.wear import Use, Wear
 
 _SAVE_EVERY_S = 900.0
@@ -14,7 +14,7 @@ _WATT_SECONDS_PER_KWH = 3.6e6
 class Meter:
     def __init__(self, saved: SavedState, settings: Settings) -> None:
         self._saved = saved
-        self._energy_kwh = saved.state.energy_kwh
+        self._energy_kwh = self._run_began_kwh = saved.state.energy_kwh
         self._heater_s, self._heater_switchings, self._contactor_s, self._contactor_switchings = (
             astuple(saved.state.wear.use)
         )
@@ -24,6 +24,17 @@ class Meter:
 
     def reconfigure(self, settings: Settings) -> None:
         self._watts, self._window_s = settings.heater.watts or 0.0, settings.window_s
+        self._heater = settings.heater
+
+    def begin_run(self, earlier_kwh: float) -> None:
+        self._run_began_kwh = self._energy_kwh - earlier_kwh
+
+    @property
+    def run_kwh(self) -> float | None:
+        return round(self._energy_kwh - self._run_began_kwh, 4) if self._watts else None
+
+    def priced(self, energy_kwh: float | None) -> PricedEnergy:
+        return {"energy_kwh": energy_kwh, "cost": rounded(self._heater.cost(energy_kwh), 4)}
 
     @property
     def figures(self) -> WearFigures:
@@ -57,6 +68,7 @@ class Meter:
     def status(self) -> MeterKeys:
         return {
             "energy_kwh": round(self._energy_kwh, 4) if self._watts else None,
+            "currency": self._heater.currency,
             "wear": {**self.figures, "worn": self.warning is not None},
         }
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from ovend.config.loader import Config
+from ovend.core.runs.briefing import ProfileSetup
 from ovend.daemon.commands.command_queue import CommandQueue
 from ovend.interfaces.port import Reply
 from ovend.status import Outlook, Status
@@ -19,6 +20,7 @@ class LivePort:
         self.config = config
         self.queue = CommandQueue()
         self.latest_status: Status  # published before any interface starts
+        self.latest_profile_setup: ProfileSetup  # likewise
         self.latest_outlook = Outlook()
         self._outlook_asked_s = -math.inf
 
@@ -32,6 +34,9 @@ class LivePort:
     def outlook(self) -> Outlook:
         self._outlook_asked_s = time.monotonic()
         return self.latest_outlook
+
+    def profile_setup(self) -> ProfileSetup:
+        return self.latest_profile_setup
 
     def submit(self, line: str, source: str, on_reply: Callable[[Reply], None]) -> None:
         self.queue.post(line, source, on_reply)

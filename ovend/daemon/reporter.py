@@ -75,6 +75,7 @@ class Reporter:
 
     def publish_status(self) -> None:
         own, problem = self._own_status(), self._state_error
+        self._port.latest_profile_setup = self._oven.profile_setup
         self._port.latest_status = {**self._oven.status(), **own, "state_error": problem}
 
     def _save(self, events: list[Event], commanded: bool) -> None:

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from ovend import commands
 from ovend.config.loader import Config
-from ovend.errors import CommandError
+from ovend.core.runs.briefing import ProfileSetup
 from ovend.status import Outlook, Status
 
 
@@ -30,13 +29,8 @@ class OvenPort(Protocol):
     def outlook(self) -> Outlook:
         """Return the latest outlook. It is kept fresh only while somebody asks for it."""
 
+    def profile_setup(self) -> ProfileSetup:
+        """Return what a profile would be run with now."""
+
     def submit(self, line: str, source: str, on_reply: Callable[[Reply], None]) -> None:
         """Queue a command. `on_reply` is called once, on any thread, and must not block."""
-
-
-def is_off(line: str) -> bool:
-    try:
-        # The first test is only a short cut: a flood is not worth parsing twice.
-        return "OFF" in line.upper() and isinstance(commands.parse(line), commands.Off)
-    except CommandError:
-        return False

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ovend.status import HelperReport, LastRunStatus, LoadStatus, ModelStatus, Status
+from ovend.status import HelperReport, LastRunStatus, LoadStatus, ModelStatus, RunStatus, Status
 from ovend.units import format_duration
 
 _GUARD_REASONS = {
@@ -27,7 +27,7 @@ def headline(status: Status) -> str:
     parts = [
         celsius(status["temperature"]),
         *([f"{load['name']} {celsius(load['temperature'])}"] if load else []),
-        f"target {celsius(status['setpoint'])}",
+        f"target {celsius(_target(status))}",
         f"power {status['power'] * 100:.0f} %",
         *(["learning"] if status.get("learning") == "first_run" else []),
         *filter(None, [activity(status), status["warning"], status["state_error"]]),
@@ -39,7 +39,7 @@ def telemetry(status: Status) -> str:
     """One line in fixed columns, for `ovend ctl watch`."""
     line = (
         f"{status['mode']:<7} {celsius(status['temperature']):>9}"
-        f"  target {celsius(status['setpoint']):>9}"
+        f"  target {celsius(_target(status)):>9}"
         f"  predicted {celsius(status['predicted']):>9}"
         f"  power {status['power'] * 100:3.0f} %  {status['integral_source'] or '':<4}"
     )
@@ -57,21 +57,24 @@ def details(status: Status) -> list[tuple[str, str]]:
         ("mode", ", ".join(filter(None, [status["mode"], activity(status)]))),
         ("fault", status["fault"] and f"{status['fault']}: {status['fault_message']}"),
         ("warning", status["warning"]),
+        ("message", status["profile"] and status["profile"].get("message")),
         ("guard", _guard(status)),
         ("temperature", celsius(status["temperature"])),
         *((name, celsius(value)) for name, value in status["extra_probes"].items()),
-        ("target", celsius(status["setpoint"]) + _arrival(status["time_to_target_s"])),
+        ("target", celsius(_target(status)) + _arrival(status["time_to_target_s"])),
         ("load", _load(status.get("load"))),
         ("predicted", status["predicted"] is not None and celsius(status["predicted"])),
         ("power", f"{status['power'] * 100:.0f} %"),
         ("energy", status["energy_kwh"] is not None and f"{status['energy_kwh']:.3f} kWh"),
+        ("this run", status["run"] and _cone_and_cost(status["run"], status.get("currency"))),
+        ("cone offsets", _offsets(status.get("cone_offsets", {}))),
         ("door", status["door_open"] and "open"),
         ("fan", status["fan"] and "on"),
         ("law", f"{status['law']}, lambda {status['lambda']:g}" + f", {source}" * bool(source)),
         ("learning", _LEARNING.get(status.get("learning") or "")),
         ("model", _model(status["model"])),
         *wear_rows(status.get("wear") or {}).items(),
-        ("last run", _last_run(status["last_run"])),
+        ("last run", _last_run(status["last_run"], status.get("currency"))),
         ("helper", _helper(status["helper"])),
         ("simulating", ", ".join(status["simulated"] or ())),
         ("mqtt", _CONNECTED.get(status["mqtt_connected"])),
@@ -90,9 +93,15 @@ def activity(status: Status) -> str | None:
         text = f"{profile['name']}: {profile['segment']}"
         if profile["time_left_s"] is not None:
             text += f", {format_duration(profile['time_left_s'])} left"
+        heating_s = profile.get("heating_left_s")
+        if heating_s and heating_s < profile["time_left_s"]:
+            text += f" ({format_duration(heating_s)} of heating)"
         return text + (", paused" if profile["paused"] else "")
     if status["start_in_s"] is not None:
-        return f"starts in {format_duration(status['start_in_s'])}"
+        text = f"starts in {format_duration(status['start_in_s'])}"
+        if waiting := status.get("delayed_start"):
+            text += f" ({waiting['when']})" * bool(waiting["when"]) + f": {waiting['command']}"
+        return text
     return None
 
 
@@ -163,11 +172,31 @@ def _model(model: ModelStatus | None) -> str:
     return ", ".join((gain, *times))
 
 
-def _last_run(run: LastRunStatus | None) -> str | None:
+def _target(status: Status) -> float:
+    waiting = status.get("delayed_start")
+    return waiting["peak"] if waiting else status["setpoint"]
+
+
+def _offsets(by_cone: Mapping[str, float]) -> str:
+    return ", ".join(f"cone {name} {offset:+.3g} °C" for name, offset in by_cone.items())
+
+
+def _cone_and_cost(run: RunStatus | LastRunStatus, currency: str | None) -> str:
+    cone, kwh, cost = run.get("cone"), run.get("energy_kwh"), run.get("cost")
+    parts = [
+        cone and f"estimated cone {cone}",
+        kwh is not None and f"{kwh:.2f} kWh",
+        cost is not None and f"cost {cost:.2f} {currency}".strip(),
+    ]
+    return ", ".join(part for part in parts if part)
+
+
+def _last_run(run: LastRunStatus | None, currency: str | None) -> str | None:
     if not run:
         return None
     name = " ".join(filter(None, [run["kind"], run["name"]]))
-    return f"{name}, {run['outcome']}" + (f": {run['reason']}" if run["reason"] else "")
+    text = f"{name}, {run['outcome']}" + (f": {run['reason']}" if run["reason"] else "")
+    return "; ".join(filter(None, [text, _cone_and_cost(run, currency)]))
 
 
 def _helper(helper: HelperReport) -> str:

@@ -1,19 +1,18 @@
 """What a profile asks that this oven, by its model, cannot do."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
 from ovend.control.thermal import ThermalModel
-from ovend.profiles.profile import Profile, Span
+from ovend.profiles.estimate import mass, wall_gap_celsius
+from ovend.profiles.profile import Span
 from ovend.profiles.segments import Cool, Leg, format_rate
 
 _MOST_WARNINGS = 5
 _MARGIN = 1.05  # no model is better than this
 _NEGLIGIBLE_CELSIUS = 2.0
-_SLICES = 8
-_SLOWEST_CELSIUS_PER_S = 0.5 / 900.0
 
 
 @dataclass(frozen=True)
@@ -30,52 +29,33 @@ class _Oven:
         soaking = model.wall_per_s * gap_celsius * math.exp(-after_s / model.wall_lag_s)
         loss = model.loss_celsius_per_s(celsius) + soaking
         net = model.rate_celsius_per_s * self.max_power - loss if verb == "heat" else loss
-        return net / _mass(model, after_s)
+        return net / mass(model, after_s)
 
 
 def warnings_for(
-    profile: Profile, model: ThermalModel, start_celsius: float, max_power: float
+    spans: Iterable[Span], model: ThermalModel, max_power: float, first_number: int = 1
 ) -> list[str]:
     """Return one warning for each run of neighbouring segments that have the same trouble."""
-    oven, number = _Oven(model, max_power), 1
+    oven, number = _Oven(model, max_power), first_number
     warnings: list[str] = []
-    for trouble, group in groupby(_troubles(profile, oven, start_celsius), lambda each: each[0]):
-        _, spans, gaps_celsius = zip(*group, strict=True)
-        if trouble and (text := _explain(trouble, spans[0], spans[-1], gaps_celsius[0], oven)):
+    for trouble, group in groupby(_troubles(spans, oven), lambda each: each[0]):
+        _, alike, gaps_celsius = zip(*group, strict=True)
+        if trouble and (text := _explain(trouble, alike[0], alike[-1], gaps_celsius[0], oven)):
             if len(warnings) == _MOST_WARNINGS:
                 return [*warnings, f"and more like these, from segment {number} on"]
-            which = f"segment {number} ({spans[0].segment})"
-            if len(spans) > 1:
-                which = f"segments {number} to {number + len(spans) - 1}"
+            which = f"segment {number} ({alike[0].segment})"
+            if len(alike) > 1:
+                which = f"segments {number} to {number + len(alike) - 1}"
             warnings.append(f"{which}: {text}")
-        number += len(spans)
+        number += len(alike)
     return warnings
 
 
-def free_cooling_s(model: ThermalModel, from_celsius: float, to_celsius: float) -> float:
-    """Estimate how long the oven takes to cool with the heat off."""
-    slice_celsius = max(from_celsius - to_celsius, 0.0) / _SLICES
-    losses = (
-        model.loss_celsius_per_s(to_celsius + (index + 0.5) * slice_celsius)
-        for index in range(_SLICES)
-    )
-    bare_s = sum(slice_celsius / max(loss, _SLOWEST_CELSIUS_PER_S) for loss in losses)
-    return bare_s * _mass(model, bare_s * _mass(model, bare_s))
-
-
-def _mass(model: ThermalModel, seconds: float) -> float:
-    """Return the heat capacity that a ramp this long has to move, with the chamber's as 1."""
-    wall = model.wall_per_s * model.wall_lag_s * -math.expm1(-seconds / model.wall_lag_s)
-    return 1.0 + model.element_mass + wall
-
-
-def _troubles(
-    profile: Profile, oven: _Oven, start_celsius: float
-) -> Iterator[tuple[str | None, Span, float]]:
+def _troubles(spans: Iterable[Span], oven: _Oven) -> Iterator[tuple[str | None, Span, float]]:
     """Yield each segment's trouble, and how far the walls are behind at its start."""
     gap_celsius = 0.0
     trouble: str | None
-    for span in profile.spans(start_celsius):
+    for span in spans:
         segment = span.segment
         rise_celsius = segment.celsius - span.from_celsius
         verb = "cool" if rise_celsius < 0.0 or isinstance(segment, Cool) else "heat"
@@ -93,10 +73,7 @@ def _troubles(
             too_fast = is_timed and abs(rise_celsius) > _MARGIN * possible * span.seconds
             trouble = verb if too_fast else None
         yield trouble, span, gap_celsius
-        lags = span.seconds / oven.model.wall_lag_s
-        gap_celsius = gap_celsius * math.exp(-lags) + rise_celsius * (
-            -math.expm1(-lags) / lags if lags else 1.0
-        )
+        gap_celsius = wall_gap_celsius(oven.model, gap_celsius, rise_celsius, span.seconds)
 
 
 def _explain(trouble: str, first: Span, last: Span, gap_celsius: float, oven: _Oven) -> str | None:

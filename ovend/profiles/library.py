@@ -1,9 +1,11 @@
 """The profiles in a folder."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from ovend.errors import CommandError, FileError
@@ -20,25 +22,42 @@ _NOTES = {"readme", "license", "licence", "copying"}
 class Library:
     profiles: Mapping[str, Profile] = field(default_factory=dict)
     problems: Mapping[str, str] = field(default_factory=dict)  # why a file did not load, by name
+    folder: Path | None = field(default=None, compare=False)
+    examples: Mapping[str, Path] = field(default_factory=dict, compare=False)
+
+    def has(self, name: str) -> bool:
+        return self._listed_name(name) is not None
 
     def find(self, name: str) -> Profile:
         """Look a name up among the files already read. It is never used as a path."""
+        if (found := self._listed_name(name)) is None:
+            shown = name[:_LONGEST_NAME]
+            raise CommandError(f"no profile is named {shown!r}: {self._advice(_key(shown))}")
+        if found not in self.profiles:
+            raise CommandError(self.problems[found])
+        return self.profiles[found]
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {_key(each): each for each in (*self.problems, *self.profiles)}
+
+    def _listed_name(self, name: str) -> str | None:
         stem, dot, suffix = name.rpartition(".")
         wanted = [_key(name), *([_key(stem)] if (dot + suffix).lower() in SUFFIXES else [])]
-        known = {_key(each): each for each in (*self.problems, *self.profiles)}
-        for found in (known[key] for key in wanted if key in known):
-            if found in self.profiles:
-                return self.profiles[found]
-            raise CommandError(self.problems[found])
-        shown = name[:_LONGEST_NAME]
-        if near := difflib.get_close_matches(_key(shown), known):
-            advice = f"did you mean {' or '.join(known[key] for key in near)}?"
-        elif self.profiles:
-            more = ", …" if len(self.profiles) > _NAMES_SHOWN else ""
-            advice = f"there are {', '.join(list(self.profiles)[:_NAMES_SHOWN])}{more}"
-        else:
-            advice = "profiles_dir has none: add a file there, then reload"
-        raise CommandError(f"no profile is named {shown!r}: {advice}")
+        return next((self._names[key] for key in wanted if key in self._names), None)
+
+    def _advice(self, key: str) -> str:
+        if example := self.examples.get(key):
+            return f"it is an example: copy {example} to {self.folder}, then send RELOAD"
+        # cone-6 and cone-06 look alike, and are 224 °C apart.
+        alike = [each for each in self._names if _numbers(each) == _numbers(key)]
+        if near := difflib.get_close_matches(key, alike):
+            return f"did you mean {' or '.join(self._names[each] for each in near)}?"
+        if not self.profiles:
+            return "profiles_dir has none: add a file there, then send RELOAD"
+        listed = [f"{name} ({each.peak_celsius:.0f} °C)" for name, each in self.profiles.items()]
+        more = ", …" if len(listed) > _NAMES_SHOWN else ""
+        return f"there are {', '.join(listed[:_NAMES_SHOWN])}{more}"
 
 
 def examples_folder() -> Path:
@@ -48,10 +67,11 @@ def examples_folder() -> Path:
 
 def load_library(folder: Path, unit: Unit | None) -> Library:
     """Read every profile. A bad file becomes a problem, and a missing folder is just empty."""
+    examples = {_key(path.stem): path for path in examples_folder().glob("*.yaml")}
     try:
         paths = sorted(filter(_is_profile, folder.iterdir()), key=lambda path: _key(path.name))
     except FileNotFoundError:
-        return Library()
+        paths = []
     except OSError as error:
         return Library(problems={folder.name: f"{folder}: cannot be listed: {error.strerror}"})
     by_key: dict[str, list[Path]] = {}
@@ -69,7 +89,7 @@ def load_library(folder: Path, unit: Unit | None) -> Library:
             profiles[name] = _read_only_one(namesakes, name, unit)
         except FileError as error:
             problems[name] = _printable(str(error))
-    return Library(profiles, problems)
+    return Library(profiles, problems, folder, examples)
 
 
 def _read_only_one(namesakes: list[Path], name: str, unit: Unit | None) -> Profile:
@@ -92,6 +112,10 @@ def _is_profile(path: Path) -> bool:
 def _key(name: str) -> str:
     # macOS saves accents decomposed.
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _numbers(key: str) -> list[str]:
+    return re.findall(r"\d+", key)
 
 
 def _printable(text: str) -> str:

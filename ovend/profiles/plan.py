@@ -1,12 +1,15 @@
 """The rest of a profile, as arrays that are quick to look ahead in."""
 
 import math
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ovend.control.law import Floats
+from ovend.control.thermal import ThermalModel
+from ovend.profiles.estimate import Length, segment_s
 from ovend.profiles.profile import Profile, Span
-from ovend.profiles.segments import Cool, Hold
+from ovend.profiles.segments import ConeRamp, Cool, Hold
 
 _JUST_BEFORE_S = 1e-6
 
@@ -21,17 +24,50 @@ class Plan:
         self.end_s = spans[-1].end_s
         self._times_s = np.array([(span.start_s, span.end_s) for span in spans]).ravel()
         self._celsius = np.array([(s.from_celsius, s.segment.celsius) for s in spans]).ravel()
-        # Nobody knows when a soak or a free cool that is yet to begin will end.
+        # Nobody knows when a cone will be down, or when a soak or a free cool will end.
         self._horizons_s: list[float] = []
         horizon_s = self.end_s
         for span in reversed(spans):
+            if isinstance(span.segment, ConeRamp):
+                horizon_s = span.end_s - _JUST_BEFORE_S
             self._horizons_s.append(horizon_s)
             if isinstance(span.segment, Hold | Cool):
                 horizon_s = span.start_s - _JUST_BEFORE_S
         self._horizons_s.reverse()
+        heated = (i for i, step in enumerate(profile.segments) if not isinstance(step, Cool))
+        self._last_heated_index = max(heated, default=-1)
+        self._ends_s: list[float] = []  # of each segment, from the end of this plan's first
+        self._ends_model: ThermalModel | None = None
 
     def span(self, index: int) -> Span:
         return self._spans[index - self.first_index]
+
+    def spans_left(self, index: int, clock_s: float) -> list[Span]:
+        (segment, start_s, seconds, from_celsius), *later = self._spans[index - self.first_index :]
+        from_celsius = self.target(index, clock_s) if clock_s else from_celsius
+        return [Span(segment, start_s + clock_s, seconds - clock_s, from_celsius), *later]
+
+    def length_left(
+        self,
+        index: int,
+        clock_s: float,
+        oven_celsius: float,
+        model: ThermalModel | None,
+        most_power: float,
+    ) -> Length:
+        """Return the time to the end, with the waits that the model foresees."""
+        if not self._ends_s or self._ends_model is not model:  # too slow to do for every status
+            lengths_s = (
+                segment_s(span.segment, before.segment.celsius, span.seconds, model, most_power)
+                for before, span in pairwise(self._spans)
+            )
+            self._ends_s = [0.0] * self.first_index + list(accumulate(lengths_s, initial=0.0))
+            self._ends_model = model
+        span, ends_s, last_heated = self.span(index), self._ends_s, self._last_heated_index
+        now_s = segment_s(span.segment, oven_celsius, span.seconds - clock_s, model, most_power)
+        total_s = now_s + ends_s[-1] - ends_s[index]
+        cooling_s = total_s if index > last_heated else ends_s[-1] - ends_s[last_heated]
+        return Length(total_s - cooling_s, cooling_s)
 
     def target(self, index: int, clock_s: float) -> float:
         segment, _, seconds, from_celsius = self.span(index)

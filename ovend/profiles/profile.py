@@ -2,13 +2,14 @@
 
 import math
 import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from ovend.profiles.segments import Cool, Hold, Leg, Ramp, Segment
+from ovend.profiles.cones import CONES
+from ovend.profiles.segments import ConeRamp, Cool, Hold, Leg, Ramp, Segment, is_soak
 
 Waypoint = tuple[float, float]  # seconds, °C
 
@@ -32,6 +33,9 @@ class Profile:
     segments: tuple[Segment, ...]
     description: str = ""
     liquidus_celsius: float | None = None  # where the solder melts, if the file says
+    unit: Literal["C", "F", "K"] = "C"  # the file's own, in which the peak is said too
+    notes: tuple[str, ...] = ()  # how the file was understood, where it left something unsaid
+    warnings: tuple[str, ...] = ()  # of what may not mean what its writer meant
 
     @cached_property
     def peak_celsius(self) -> float:
@@ -43,6 +47,31 @@ class Profile:
     def fingerprint(self) -> str:
         """Changes when the schedule does."""
         return f"{zlib.crc32(repr(self.segments).encode()):08x}"
+
+    def soaks_after(self, index: int) -> range:
+        """Return the soaks that follow this segment at its own temperature."""
+        segments, end = self.segments, index + 1
+        while (
+            end < len(segments)
+            and is_soak(segments[end])
+            and segments[end].celsius == segments[index].celsius
+        ):
+            end += 1
+        return range(index + 1, end)
+
+    def aimed(self, offsets: Mapping[str, float]) -> "Profile":
+        """Aim each cone step, and the holds after it, with these offsets in °C by cone."""
+        segments = list(self.segments)
+        for index, segment in enumerate(self.segments):
+            if isinstance(segment, ConeRamp):
+                name, holds = segment.cone.name, self.soaks_after(index)
+                hold_s = sum(segments[each].duration_s(0.0) for each in holds)
+                segments[index] = segment.aimed(
+                    CONES[name].offset_by(offsets.get(name, 0.0)), hold_s
+                )
+                for each in holds:
+                    segments[each] = replace(segments[each], celsius=segments[index].celsius)
+        return replace(self, segments=tuple(segments))
 
     def spans(self, start_celsius: float, first_index: int = 0) -> Iterator[Span]:
         time_s, celsius = 0.0, start_celsius

@@ -1,16 +1,23 @@
 """The steps that a profile is made of."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+from ovend.profiles.cones import FAST, USUAL, Cone
 from ovend.units import format_duration
 
 _NARROWEST_BAND_CELSIUS = 3.0
 _BAND_SHARE = 0.01
+_CONE_HEADROOM_CELSIUS = 2.0  # under the chart's hottest figure, for the control's own error
+_LONGEST_CREDIT_S = 6 * 3600.0  # Orton says nothing of longer holds
+_PER_HOUR_BELOW_CELSIUS_PER_S = 600.0 / 3600.0
 
 
 @dataclass(frozen=True)
 class _Step:
     celsius: float
+    # Not in the repr, which is the fingerprint that a saved run is resumed by.
+    message: str | None = field(default=None, kw_only=True, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +52,27 @@ class Ramp(_Guaranteed):
             return f"ramp to {self.celsius:.0f} °C at {format_rate(self.celsius_per_s)}"
         pace = f" in {format_duration(self.seconds)}" if self.seconds else ""
         return f"ramp to {self.celsius:.0f} °C{pace}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConeRamp(Ramp):
+    """A climb that ends when a cone's heat work is done, but for what `hold_s` will add.
+
+    `celsius` is where that would be if the kiln kept up. `Profile.aimed` sets it.
+    """
+
+    cone: Cone
+    hold_s: float = 0.0
+
+    def aimed(self, cone: Cone, hold_s: float) -> "ConeRamp":
+        hold_s = min(hold_s, _LONGEST_CREDIT_S)
+        celsius = cone.end_celsius(self.celsius_per_s or FAST, hold_s)
+        celsius = min(celsius, cone.fast_celsius - _CONE_HEADROOM_CELSIUS)
+        return replace(self, celsius=celsius, cone=cone, hold_s=hold_s)
+
+    def __str__(self) -> str:
+        pace = f" at {format_rate(self.celsius_per_s)}" if self.celsius_per_s else ""
+        return f"fire to cone {self.cone.name}{pace}, near {self.celsius:.0f} °C"
 
 
 @dataclass(frozen=True)
@@ -96,6 +124,20 @@ class Leg(_Step):
 Segment = Ramp | Hold | Cool | Leg
 
 
+def cone_ramp(cone: Cone, celsius_per_s: float = USUAL, **options: Any) -> ConeRamp:
+    """`options` are those that every step has. A rate of 0 is as fast as possible."""
+    return ConeRamp(0.0, celsius_per_s or None, cone=cone, **options).aimed(cone, 0.0)
+
+
+def is_soak(segment: Segment) -> bool:
+    if isinstance(segment, Leg):
+        return segment.celsius == segment.from_celsius
+    return isinstance(segment, Hold)
+
+
 def format_rate(celsius_per_s: float) -> str:
+    """Kilns count by the hour, and faster ovens by the minute."""
+    if abs(celsius_per_s) < _PER_HOUR_BELOW_CELSIUS_PER_S:
+        return f"{abs(celsius_per_s) * 3600.0:.3g} °C/h"
     per_minute = abs(celsius_per_s) * 60.0
-    return f"{per_minute:.0f} °C/min" if per_minute >= 10 else f"{per_minute:.2g} °C/min"
+    return f"{per_minute:.0f} °C/min"

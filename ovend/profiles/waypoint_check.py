@@ -76,6 +76,14 @@ class WaypointCheck:
         """Return what is worth knowing about a run that passed."""
         return self._first_short_soak(skipped, _SHORT_SOAK_SHARE)
 
+    def carried_over_to(self, profile: Profile) -> "WaypointCheck":
+        """Return the check of a changed profile, with what has been seen so far."""
+        check, seen = WaypointCheck(profile), {turn.index: turn for turn in self._turns}
+        for turn in check._turns:
+            turn.nearest_celsius = seen.get(turn.index, turn).nearest_celsius
+        check._soaked_s = self._soaked_s
+        return check
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "nearest_celsius": [turn.nearest_celsius for turn in self._turns],

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 from ovend.control.thermal import ThermalModel, Twin
-from ovend.profiles.feasibility import free_cooling_s, warnings_for
+from ovend.profiles.estimate import free_cooling_s
+from ovend.profiles.feasibility import warnings_for
 from ovend.profiles.profile import Profile, legs_through
 from ovend.profiles.segments import Cool, Hold, Ramp
 
@@ -12,7 +13,7 @@ HEAVY_WALLS = replace(MODEL, wall_per_s=0.01, wall_lag_s=300.0)
 
 
 def warnings(*segments, model=MODEL, max_power=1.0):
-    return warnings_for(Profile("test", segments), model, 20.0, max_power)
+    return warnings_for(Profile("test", segments).spans(20.0), model, max_power)
 
 
 def test_a_possible_schedule_has_no_warning():

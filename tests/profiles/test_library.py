@@ -42,7 +42,7 @@ def test_a_name_is_never_a_path(tmp_path):
     (tmp_path / "outside.yaml").write_text(GOOD)
     library = library_of(tmp_path / "profiles", {"a.yaml": GOOD})
     for name in ("../outside", "../outside.yaml", str(tmp_path / "outside")):
-        with pytest.raises(CommandError, match=r"no profile is named .*there are a$"):
+        with pytest.raises(CommandError, match=r"no profile is named .*there are a \(50 °C\)$"):
             library.find(name)
 
 

@@ -33,6 +33,9 @@ class StillPort:
         with self._lock:
             return self.oven.outlook()
 
+    def profile_setup(self):
+        return self.oven.profile_setup
+
     def submit(self, line, source, on_reply):
         with self._lock:
             self.lines.append(line)

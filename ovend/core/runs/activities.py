@@ -8,16 +8,17 @@ import numpy as np
 
 from ovend.control.law import Moment, Reference, Steady
 from ovend.core.controller import Controller
+from ovend.core.runs.briefing import ASSUMED_ROOM_CELSIUS
 from ovend.errors import TuningError
+from ovend.profiles.heat_work import HeatWork
 from ovend.profiles.profile import Profile
 from ovend.profiles.runner import ProfileRun
 from ovend.status import Mode
 from ovend.tuning.experiment import Experiment
 from ovend.units import format_duration
 
-ProfileSource = Literal["file", "ramp", "hold"]
+ProfileSource = Literal["file", "typed", "ramp", "hold"]
 
-ASSUMED_ROOM_CELSIUS = 22.0
 _SOON_S = np.array([1.0])
 
 
@@ -29,6 +30,8 @@ class Activity(ABC):
         self.elapsed_s = 0.0
         self.outcome: Literal["done", "failed"] | None = None
         self.reason = ""
+        self.earlier_kwh = 0.0  # before a power cut
+        self.heat_work = HeatWork()
 
     @property
     def reference(self) -> Reference | None:
@@ -52,6 +55,9 @@ class Activity(ABC):
     def on_schedule(self) -> bool:
         """Whether the user planned this moment of heat to its end."""
         return False
+
+    def note_heat(self, moment: Moment) -> None:
+        self.heat_work.add(moment.dt_s, moment.celsius)
 
     @abstractmethod
     def propose(self, moment: Moment, controller: Controller) -> float: ...
@@ -134,7 +140,7 @@ class TuningRun(Activity):
 
 
 class FollowingProfile(Activity):
-    """A profile from a file, a one-off ramp after which the oven goes on heating, or a hold."""
+    """A file's profile or a typed one, a hold, or a ramp after which the oven goes on heating."""
 
     mode: Mode = "profile"
 
@@ -144,13 +150,14 @@ class FollowingProfile(Activity):
         begin_at: Callable[[float], ProfileRun],
         celsius: float | None,
         source: ProfileSource,
+        line: str | None = None,
     ) -> None:
         super().__init__(profile.name)
-        self.from_file = source == "file"
+        self.resumable = source in ("file", "typed")
         self.then_hold = source == "ramp"
-        start_celsius = ASSUMED_ROOM_CELSIUS if celsius is None else celsius
-        self.run = begin_at(start_celsius)
-        self._planned_s = profile.duration_s(start_celsius)
+        self.run = begin_at(ASSUMED_ROOM_CELSIUS if celsius is None else celsius)
+        self.heat_work = self.run.heat_work
+        self._line = line
         self._begin_again = begin_at if celsius is None else None
         self._paused_by_door = False
 
@@ -172,7 +179,7 @@ class FollowingProfile(Activity):
 
     @property
     def on_schedule(self) -> bool:
-        return self.elapsed_s <= self._planned_s
+        return self.elapsed_s <= self.run.planned_s
 
     @property
     def begun(self) -> bool:
@@ -185,7 +192,10 @@ class FollowingProfile(Activity):
 
     def position(self) -> dict[str, Any]:
         """A door's pause is not saved: after a restart, closing the door would not end it."""
-        return self.run.position() | {"paused": self.paused_by_user}
+        return self.run.position() | {"paused": self.paused_by_user, "line": self._line}
+
+    def note_heat(self, moment: Moment) -> None:
+        """The run does, since it may have a probe in the load to go by."""
 
     def pause(self) -> None:
         self._paused_by_door = False
@@ -197,6 +207,7 @@ class FollowingProfile(Activity):
         if self._begin_again:
             paused = self.run.paused
             self.run, self._begin_again = self._begin_again(celsius), None
+            self.heat_work = self.run.heat_work
             if paused:
                 self.run.pause()
         run = self.run

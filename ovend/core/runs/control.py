@@ -3,14 +3,19 @@
 from ovend import commands
 from ovend.config.loader import Config
 from ovend.control.law import Moment
+from ovend.control.thermal import ThermalModel
+from ovend.core.cone_offsets import ConeOffsets
 from ovend.core.controller import Controller
 from ovend.core.event_queue import EventQueue
 from ovend.core.models.keeper import ModelKeeper
-from ovend.core.runs import prepare
+from ovend.core.runs import delayed_start, prepare
 from ovend.core.runs.activities import Activity, FollowingProfile, Heating, ManualPower, TuningRun
+from ovend.core.runs.briefing import ProfileSetup
 from ovend.core.runs.current import CurrentRun
+from ovend.core.runs.steering import steer
 from ovend.core.sensors import Sensors
 from ovend.errors import CommandError
+from ovend.profiles.heat_work import HeatWork
 from ovend.safety.guard import Guard
 from ovend.tuning.experiment import FitRunner
 from ovend.units import format_duration
@@ -34,12 +39,18 @@ class RunControl:
         guard: Guard,
         controller: Controller,
         models: ModelKeeper,
+        cone_offsets: ConeOffsets,
         fit_runner: FitRunner,
     ) -> None:
         self._config, self._run, self._events = config, run, events
         self._sensors, self._guard = sensors, guard
         self._controller, self._models, self._fit_runner = controller, models, fit_runner
+        self._cone_offsets = cone_offsets
         run.keep_setpoint_within(config.limits)
+
+    @property
+    def profile_setup(self) -> ProfileSetup:
+        return ProfileSetup(self._config, self._model, self._cone_offsets.by_cone)
 
     def start(self, command: commands.Command) -> str:
         activity, reply = prepare.start(self._conditions(), command)
@@ -54,16 +65,18 @@ class RunControl:
             reply += " The door is open, so the heat waits."
         return reply
 
-    def start_after(self, delay_s: float, command: commands.Command) -> str:
-        if command == commands.Run():  # what is selected now, not what is selected by then
-            command = commands.Run(self._run.selected_profile)
-        _, reply = prepare.start(self._conditions(), command)
-        if self._run.mode != "off":
+    def start_after(self, after: commands.After) -> str:
+        run = self._run
+        command = delayed_start.promised(after.command, run.setpoint_celsius, run.selected_profile)
+        activity, reply = prepare.start(self._conditions(), command)
+        if run.mode != "off":
             raise CommandError("A delayed start needs the oven off. Send OFF first.")
-        if self._run.delayed:
+        if run.delayed:
             reply += _DELAY_CANCELLED
-        self._run.delay(command, delay_s)
-        return f"In {format_duration(delay_s)}, unless OFF comes first: {reply}"
+        run.delay(delayed_start.DelayedStart(command, after.delay_s, after.when, activity))
+        wait = format_duration(after.delay_s)
+        when = f"{after.when}, in {wait}" if after.when else f"In {wait}"
+        return f"{when}, unless OFF comes first: {reply}"
 
     def start_when_due(self, dt_s: float) -> None:
         if delayed := self._run.delayed:
@@ -75,6 +88,8 @@ class RunControl:
                     self._run.end("failed", str(error))
                 else:
                     self._run.delayed = None
+                    if isinstance(activity, Heating):
+                        self._run.set_setpoint(activity.peak_celsius)
                     self._begin(activity)
 
     def resume_interrupted(self, away_s: float | None) -> str:
@@ -86,10 +101,11 @@ class RunControl:
         self._begin(activity)
         return reply
 
-    def stop(self) -> str:
+    def stop(self, asked_for_later: bool) -> str:
         self._run.end("stopped", "OFF")
+        reply = "Off. A stop is never delayed." if asked_for_later else "Off."
         fault = self._run.fault
-        return f"Off. The fault {fault.name} stays latched until RESET." if fault else "Off."
+        return f"{reply} The fault {fault.name} stays latched until RESET." if fault else reply
 
     def select(self, name: str) -> str:
         name = self._config.library.find(name).name
@@ -102,10 +118,16 @@ class RunControl:
         if isinstance(activity, FollowingProfile) and activity.then_hold:
             raise CommandError(
                 f"A ramp is running, and its {activity.peak_celsius:.4g} °C will become the "
-                "target. Wait for it, or send OFF first."
+                "target. TARGET <°C> changes that."
             )
         self._run.set_setpoint(celsius)
+        if waiting := self._run.delayed:
+            return (
+                f"Target {celsius:.4g} °C, if you send ON now. The waiting start is not changed: "
+                f"{waiting.line}, up to {waiting.peak_celsius:.4g} °C."
+            )
         notes = {
+            "profile": " It applies to the next ON. TARGET <°C> changes the running step.",
             "heat": "",
             "off": " ON starts heating.",
             "fault": " The heat stays off until RESET and ON.",
@@ -118,35 +140,28 @@ class RunControl:
         activity = self._run.activity
         if not isinstance(activity, FollowingProfile):
             raise CommandError("No profile is running.")
-        if isinstance(command, commands.Pause):
-            activity.pause()
-            reply = f"Paused at {activity.run.celsius:.0f} °C. RESUME carries on."
-        elif isinstance(command, commands.Resume):
-            if self._sensors.door_open:
-                raise CommandError("The door is open. Close it first.")
-            activity.run.resume()
-            reply = "Resumed."
-        elif not activity.begun:
-            raise CommandError("The profile is waiting for its first reading. Try again.")
-        else:
-            reply = f"Skipped: {activity.run.status()['segment']}."
-            activity.run.skip()
+        reply = steer(activity, command, self._config.limits, self._sensors.door_open)
         self._events.tell("note", reply)
+        if self._config.profiles.resume and (celsius := self._sensors.celsius) is not None:
+            self._run.save_position(activity, celsius)
         return reply
 
     def follow_up(self, activity: Activity, moment: Moment) -> None:
         """Call after each of the activity's proposals."""
+        activity.note_heat(moment)
+        if isinstance(activity, FollowingProfile):
+            activity.run.model = self._model  # a first run learns one on its way
+            self._run.note_progress(activity, moment.celsius, self._config.profiles.resume)
         if activity.outcome:
             self._finish(activity)
-        elif isinstance(activity, FollowingProfile):
-            self._run.note_progress(activity, moment.celsius, self._config.profiles.resume)
 
     def reconfigure(self, config: Config) -> None:
         """End a run that the new config does not allow. The laws must have it already."""
         self._config, run, limits = config, self._run, config.limits
-        if run.uses_setpoint and run.setpoint_celsius < limits.min_setpoint:
+        if isinstance(run.activity, Heating) and run.setpoint_celsius < limits.min_setpoint:
             run.end("failed", "its target is below the new limits.min_setpoint")
         run.keep_setpoint_within(limits)
+        self._review_delayed_start()
         if activity := run.activity:
             hottest_celsius = max(activity.peak_celsius, activity.target_celsius or 0.0)
             if hottest_celsius > limits.max_setpoint + prepare.LIMIT_SLACK_CELSIUS:
@@ -154,9 +169,28 @@ class RunControl:
             elif activity.reference and not self._controller.law.ready:
                 run.end("failed", f"the law {config.control.law} needs a model: run TUNE")
 
+    def _review_delayed_start(self) -> None:
+        """Say now, and not in the night, what a new config means for a waiting start."""
+        if (delayed := self._run.delayed) is None:
+            return
+        try:
+            activity, _ = prepare.start(self._conditions(), delayed.command)
+        except CommandError as error:
+            self._run.end("failed", str(error))
+            return
+        if activity.peak_celsius != delayed.peak_celsius:
+            delayed.preview = activity
+            change = f"{delayed.line} now goes to {delayed.peak_celsius:.4g} °C"
+            self._events.tell("warning", f"The waiting start has changed: {change}.")
+
+    @property
+    def _model(self) -> ThermalModel | None:
+        oven = self._models.in_use
+        return oven.tuning.thermal if oven else None
+
     def _conditions(self) -> prepare.Conditions:
         run, sensors, controller = self._run, self._sensors, self._controller
-        oven, load_celsius = self._models.in_use, controller.load.celsius
+        load_celsius = controller.load.celsius
         return prepare.Conditions(
             config=self._config,
             mode=run.mode,
@@ -166,7 +200,7 @@ class RunControl:
             celsius=sensors.celsius,
             controlled_celsius=sensors.celsius if load_celsius is None else load_celsius,
             door_open=sensors.door_open,
-            model=oven.tuning.thermal if oven else None,
+            profile_setup=self.profile_setup,
             law_ready=controller.law.ready,
             scouting=controller.scouting,
             fit_runner=self._fit_runner,
@@ -178,6 +212,8 @@ class RunControl:
             self._models.begin_run()
         if isinstance(activity, TuningRun):
             activity.began_in_doubt = self._guard.doubting
+        if not isinstance(activity, FollowingProfile):
+            activity.heat_work = HeatWork(self._cone_offsets.by_cone)
         self._controller.load.begin()
         self._run.begin(activity)
 

@@ -1,12 +1,12 @@
 """The run in progress, and what the next will use. One not seen to end was interrupted."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 
-from ovend.commands import Command, On, Tune
 from ovend.config.sections.limits import Limits
 from ovend.core.event_queue import EventQueue
 from ovend.core.meter import Meter
 from ovend.core.runs.activities import Activity, FollowingProfile, Heating, TuningRun
+from ovend.core.runs.delayed_start import DelayedStart
 from ovend.core.saved_state import SavedState
 from ovend.safety.fault import Fault
 from ovend.state import Outcome, RunEnd, RunMark
@@ -14,13 +14,7 @@ from ovend.status import LastRunStatus, Mode, RunKeys, RunStatus, TuningStatus
 
 _POSITION_EVERY_S = 60.0
 _WAITING = "delayed_start"
-_NOUNS = {"heat": "Heating", "manual": "Manual power", _WAITING: "The delayed start"}
-
-
-@dataclass
-class DelayedStart:
-    command: Command
-    left_s: float
+_NOUNS = {"heat": "Heating", "manual": "Manual power"}
 
 
 class CurrentRun:
@@ -29,14 +23,11 @@ class CurrentRun:
         self.delayed: DelayedStart | None = None
         self.interrupted: RunMark | None = None  # only while it could still be resumed
         self._saved, self._events, self._meter = saved, events, meter
-        self._place: tuple[int, bool] | None = None
+        self._told_segment = 0
         self._position_due_s = 0.0
         if mark := saved.state.run:
             self.interrupted = mark if mark.position else None
-            reason = "ovend stopped without warning; the heat is off"
-            end = RunEnd(mark.kind, mark.name, "interrupted", reason)
-            saved.keep(run=None, last_run=end)
-            events.tell("warning", _describe(end))
+            self._end_unseen(mark, "interrupted", "ovend stopped without warning; the heat is off")
 
     @property
     def fault(self) -> Fault | None:
@@ -61,25 +52,19 @@ class CurrentRun:
     def selected_profile(self) -> str | None:
         return self._saved.state.selected_profile
 
-    @property
-    def uses_setpoint(self) -> bool:
-        """Whether raising the setpoint would bring heat that nobody asked for."""
-        if self.delayed:
-            return isinstance(self.delayed.command, On) or self.delayed.command == Tune()
-        return isinstance(self.activity, Heating)
-
     def status(self) -> RunKeys:
         activity, end = self.activity, self._saved.state.last_run
         reference = activity.reference if activity else None
         return {
             "mode": self.mode,
             "setpoint": reference.celsius if reference else self.setpoint_celsius,
-            "run": _run_status(activity) if activity else None,
-            "last_run": _end_status(end) if end else None,
+            "run": self._run_status(activity) if activity else None,
+            "last_run": self._end_status(end) if end else None,
             "tuning": _tuning_status(activity) if isinstance(activity, TuningRun) else None,
             "profile": activity.run.status() if isinstance(activity, FollowingProfile) else None,
             "selected_profile": self.selected_profile,
             "start_in_s": round(self.delayed.left_s) if self.delayed else None,
+            "delayed_start": self.delayed.status() if self.delayed else None,
         }
 
     def select(self, profile_name: str) -> None:
@@ -98,55 +83,84 @@ class CurrentRun:
 
     def begin(self, activity: Activity) -> None:
         self.end("stopped", "another run took over")
-        self.activity, self._place = activity, None
+        self.activity, self._told_segment = activity, 0
+        self._meter.begin_run(activity.earlier_kwh)
         kind, name = activity.mode, activity.name
         self._saved.keep(run=RunMark(kind, name))
         message = f"{_subject(kind, name)} started."
         self._events.tell("run_started", message, kind=kind, name=name, wear=self._meter.figures)
 
-    def delay(self, command: Command, delay_s: float) -> None:
-        self.delayed, self.interrupted = DelayedStart(command, delay_s), None
-        self._saved.keep(run=RunMark(_WAITING))
+    def delay(self, start: DelayedStart) -> None:
+        self.delayed, self.interrupted = start, None
+        self._saved.keep(run=RunMark(_WAITING, start.line))
 
     def end(self, outcome: Outcome, reason: str) -> None:
         activity, delayed = self.activity, self.delayed
         self.activity = self.delayed = self.interrupted = None
         if activity:
-            end = RunEnd(activity.mode, activity.name, outcome, reason)
+            cone, kwh = activity.heat_work.reached, self._meter.run_kwh
+            end = RunEnd(activity.mode, activity.name, outcome, reason, cone, kwh)
             self._saved.keep(run=None, last_run=end)
             self._meter.save()
             self._events.tell("run_ended", _describe(end), **asdict(end))
             activity.stop()
         elif delayed:
-            end = RunEnd(_WAITING, None, outcome, reason)
-            self._saved.keep(run=None, last_run=end)
-            self._events.tell("note" if outcome == "stopped" else "warning", _describe(end))
+            self._end_unseen(RunMark(_WAITING, delayed.line), outcome, reason)
 
     def note_progress(self, activity: FollowingProfile, celsius: float, resumable: bool) -> None:
         """Tell of each new segment, and save enough of the run to resume it."""
-        run, before = activity.run, self._place
-        self._place = run.segment_index, activity.paused_by_user
-        if before is None or before[0] != run.segment_index:
-            status = run.status()
-            self._events.tell("note", "Segment {segment_index}: {segment}.".format_map(status))
-        due = self._place != before or activity.elapsed_s >= self._position_due_s
-        if resumable and due and activity.from_file:
+        run, told = activity.run, self._told_segment
+        if told != run.segment_index:
+            self._told_segment = run.segment_index
+            if not run.outcome:
+                self._events.tell("note", f"Segment {run.segment_index}: {run.segment}.")
+            # A segment that is over at once has its say too.
+            for segment in run.profile.segments[told or run.first_index : run.segment_index]:
+                if segment.message:
+                    self._events.tell("message", segment.message)
+        if resumable and (told != run.segment_index or activity.elapsed_s >= self._position_due_s):
+            self.save_position(activity, celsius)
+
+    def save_position(self, activity: FollowingProfile, celsius: float) -> None:
+        if activity.resumable and activity.begun:
             self._position_due_s = activity.elapsed_s + _POSITION_EVERY_S
-            mark = RunMark(activity.mode, activity.name, celsius, activity.position())
-            self._saved.keep(run=mark)
+            position = None if activity.run.outcome else activity.position()
+            kwh = self._meter.run_kwh or 0.0
+            self._saved.keep(run=RunMark(activity.mode, activity.name, celsius, position, kwh))
 
     def give_up_resuming(self, why: str) -> None:
         if self.interrupted and (end := self._saved.state.last_run):
             self._saved.keep(last_run=replace(end, reason=f"{end.reason}. {why}"))
         self.interrupted = None
 
+    def _end_unseen(self, mark: RunMark, outcome: Outcome, reason: str) -> None:
+        """Record the end of a start that never came, or of a run that an earlier process had."""
+        if mark.kind == _WAITING and outcome == "interrupted":
+            reason = f"it was missed, as {reason}"
+        end = RunEnd(mark.kind, mark.name, outcome, reason)
+        self._saved.keep(run=None, last_run=end)
+        self._events.tell(
+            "note" if outcome == "stopped" else "warning", _describe(end), **asdict(end)
+        )
 
-def _run_status(activity: Activity) -> RunStatus:
-    return {"kind": activity.mode, "name": activity.name, "elapsed_s": round(activity.elapsed_s)}
+    def _run_status(self, activity: Activity) -> RunStatus:
+        return {
+            "kind": activity.mode,
+            "name": activity.name,
+            "elapsed_s": round(activity.elapsed_s),
+            "cone": activity.heat_work.reached,
+            **self._meter.priced(self._meter.run_kwh),
+        }
 
-
-def _end_status(end: RunEnd) -> LastRunStatus:
-    return {"kind": end.kind, "name": end.name, "outcome": end.outcome, "reason": end.reason}
+    def _end_status(self, end: RunEnd) -> LastRunStatus:
+        return {
+            "kind": end.kind,
+            "name": end.name,
+            "outcome": end.outcome,
+            "reason": end.reason,
+            "cone": end.cone,
+            **self._meter.priced(end.energy_kwh),
+        }
 
 
 def _tuning_status(activity: TuningRun) -> TuningStatus:
@@ -156,10 +170,13 @@ def _tuning_status(activity: TuningRun) -> TuningStatus:
 def _subject(kind: str, name: str | None) -> str:
     if kind == "profile":
         return f"Profile {name}"
+    if kind == _WAITING:
+        return f"The delayed start ({name})" if name else "The delayed start"
     return _NOUNS.get(kind, kind.capitalize())
 
 
 def _describe(end: RunEnd) -> str:
     verb = {"done": "is done", "failed": "failed"}.get(end.outcome, f"was {end.outcome}")
     reason = f": {end.reason.rstrip('.')}" if end.reason else ""
-    return f"{_subject(end.kind, end.name)} {verb}{reason}."
+    cone = f" The estimated cone reached: {end.cone}." if end.cone else ""
+    return f"{_subject(end.kind, end.name)} {verb}{reason}.{cone}"

@@ -1,13 +1,13 @@
 """The commands that start a run: what is checked first, and the activity that each makes."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from ovend import commands
+from ovend.command_parser import parse
 from ovend.config.loader import Config
 from ovend.config.sections.limits import Limits
-from ovend.control.thermal import ThermalModel
 from ovend.core.runs.activities import (
-    ASSUMED_ROOM_CELSIUS,
     Activity,
     FollowingProfile,
     Heating,
@@ -15,10 +15,9 @@ from ovend.core.runs.activities import (
     ProfileSource,
     TuningRun,
 )
+from ovend.core.runs.briefing import ProfileSetup
 from ovend.errors import CommandError
-from ovend.profiles.feasibility import warnings_for
 from ovend.profiles.profile import Profile, hold_profile, ramp_profile
-from ovend.profiles.runner import ProfileRun
 from ovend.safety.fault import Fault
 from ovend.state import RunMark
 from ovend.status import Mode
@@ -45,7 +44,7 @@ class Conditions:
     celsius: float | None
     controlled_celsius: float | None  # what targets refer to: the load's, if it has a probe
     door_open: bool
-    model: ThermalModel | None
+    profile_setup: ProfileSetup
     law_ready: bool
     scouting: bool
     fit_runner: FitRunner
@@ -56,8 +55,10 @@ def start(now: Conditions, command: commands.Command) -> tuple[Activity, str]:
     _require_free(now)
     config, setpoint = now.config, now.setpoint_celsius
     match command:
-        case commands.On():
+        case commands.On(celsius):
             _require_model(now)
+            if celsius is not None:
+                setpoint = checked_target(config.limits, celsius)
             note = _FIRST_HEAT if now.scouting else ""
             return Heating(setpoint), f"Heating to {setpoint:g} °C.{note}"
         case commands.Power(power):
@@ -83,11 +84,15 @@ def start(now: Conditions, command: commands.Command) -> tuple[Activity, str]:
             return _follow(
                 now, hold_profile(checked_target(config.limits, celsius), seconds), "hold"
             )
-        case commands.Run(name):
+        case commands.RunTyped(profile, line, from_here):
+            return _follow(now, profile, "typed", from_here, line)
+        case commands.Run(name, from_here):
             name = name or now.selected_profile
             if name is None:
                 raise CommandError("No profile is selected. Use RUN <profile>.")
-            return _follow(now, config.library.find(name), "file")
+            return _follow(now, config.library.find(name), "file", from_here)
+        case commands.At():
+            raise CommandError("AT needs the daemon, which has the clock. Use AFTER <duration>.")
     raise CommandError("That command does not start a run.")
 
 
@@ -110,11 +115,14 @@ def resume(now: Conditions, mark: RunMark | None, away_s: float | None) -> tuple
             f"Not resumed: {drop:.0f} °C lost is more than profiles.resume_max_drop."
         )
     _require_free(now)
-    activity, _ = _follow(now, now.config.library.find(mark.name), "file")
+    activity = _interrupted_profile(now, mark.name, mark.position.get("line"))
     try:
         activity.run.restore(mark.position)
     except ValueError as error:
         raise CommandError(f"Not resumed: {error}.") from None
+    _require_within_limit(now, activity.run.profile)
+    activity.heat_work.add_gap(away_s, mark.celsius, celsius)
+    activity.earlier_kwh = mark.energy_kwh
     activity.elapsed_s = activity.run.status()["elapsed_s"]
     note = " It is still paused: RESUME carries on." if activity.run.paused else ""
     return activity, f"Resumed {mark.name} after {format_duration(away_s)} away.{note}"
@@ -162,31 +170,38 @@ def _require_room_to_tune(now: Conditions, limit_celsius: float) -> None:
 
 
 def _follow(
-    now: Conditions, profile: Profile, source: ProfileSource
+    now: Conditions,
+    profile: Profile,
+    source: ProfileSource,
+    from_here: bool = False,
+    line: str | None = None,
 ) -> tuple[FollowingProfile, str]:
-    config, model, celsius = now.config, now.model, now.controlled_celsius
-    if profile.peak_celsius > config.limits.max_setpoint + LIMIT_SLACK_CELSIUS:
+    setup, celsius = now.profile_setup, now.controlled_celsius
+    briefing = setup.brief(profile, celsius, from_here)
+    _require_within_limit(now, briefing.profile)
+    _require_model(now)
+    lines = [
+        f"Running {profile.name}: {briefing.summary}",
+        *(f"Note: {note}" for note in briefing.notes),
+        *(f"Warning: {warning}" for warning in briefing.warnings),
+        *([_FIRST_PROFILE] if now.scouting and not setup.model else []),
+    ]
+    begin_at = partial(setup.begin, profile, from_here=from_here)
+    return FollowingProfile(profile, begin_at, celsius, source, line), "\n".join(lines)
+
+
+def _require_within_limit(now: Conditions, profile: Profile) -> None:
+    limit_celsius = now.config.limits.max_setpoint
+    if profile.peak_celsius > limit_celsius + LIMIT_SLACK_CELSIUS:
         raise CommandError(
             f"{profile.name} goes to {profile.peak_celsius:.4g} °C, above limits.max_setpoint "
-            f"({config.limits.max_setpoint:g} °C)."
-        )
-    _require_model(now)
-
-    def begin_at(start_celsius: float) -> ProfileRun:
-        return ProfileRun(
-            profile,
-            min(start_celsius, config.limits.max_setpoint),
-            band_celsius=config.profiles.band_celsius,
-            from_present=config.profiles.start_from_present,
-            model=model,
+            f"({limit_celsius:g} °C)."
         )
 
-    start_celsius = ASSUMED_ROOM_CELSIUS if celsius is None else celsius
-    lines = [f"Running {profile.name}: about {format_duration(profile.duration_s(start_celsius))}."]
-    if model:
-        most_power = min(config.limits.max_power, config.limits.max_average_power)
-        warnings = warnings_for(profile, model, start_celsius, most_power)
-        lines += [f"Warning: {warning}" for warning in warnings]
-    elif now.scouting:
-        lines.append(_FIRST_PROFILE)
-    return FollowingProfile(profile, begin_at, celsius, source), "\n".join(lines)
+
+def _interrupted_profile(now: Conditions, name: str, line: object) -> FollowingProfile:
+    if line is None:
+        return _follow(now, now.config.library.find(name), "file")[0]
+    if not isinstance(command := parse(str(line)), commands.RunTyped):
+        raise CommandError("Not resumed: the saved position is damaged.")
+    return _follow(now, command.profile, "typed", line=command.line)[0]

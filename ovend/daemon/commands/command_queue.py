@@ -6,8 +6,9 @@ from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ovend.command_parser import is_off
 from ovend.daemon.storage.unsaved_mark import NOT_SAVED
-from ovend.interfaces.port import Reply, is_off
+from ovend.interfaces.port import Reply
 
 MAX_WAITING = 256
 MAX_WAITING_PER_SOURCE = 64  # so that a flood on one interface leaves room for the others

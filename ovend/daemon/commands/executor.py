@@ -60,7 +60,7 @@ class CommandExecutor:
                 queued, False, "the daemon was stalled, so this may be old: send it again"
             )
         try:
-            command = commands.parse(queued.line)
+            command = self._oven.parse(queued.line)
             if isinstance(command, commands.Simulate):
                 return Answer(queued, True, self._simulate(command))
             is_stop = isinstance(command, commands.Off | commands.Reset)

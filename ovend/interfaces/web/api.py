@@ -94,14 +94,22 @@ class Api:
             profile = self._port.config.library.find(request.query.get("name", ""))
         except CommandError as error:
             raise web.HTTPNotFound(text=str(error)) from None
-        celsius = self._port.status()["temperature"]
-        start_celsius = _ROOM_CELSIUS if celsius is None else celsius
+        status = self._port.status()
+        celsius = (status["load"] or status)["temperature"]
+        briefing = self._port.profile_setup().brief(profile, celsius)
+        profile = briefing.profile
         return web.json_response(
             {
                 "description": profile.description,
                 "peak": profile.peak_celsius,
-                "duration_s": profile.duration_s(start_celsius),
-                "waypoints": profile.waypoints(start_celsius),
+                "duration_s": briefing.length.total_s,
+                "heating_s": briefing.length.heating_s,
+                "cooling_is_known": briefing.cooling_is_known,
+                "energy_kwh": briefing.energy_kwh,
+                "cost": briefing.cost,
+                "notes": briefing.notes,
+                "warnings": briefing.warnings,
+                "waypoints": profile.waypoints(_ROOM_CELSIUS if celsius is None else celsius),
                 "segments": [str(segment) for segment in profile.segments],
             }
         )

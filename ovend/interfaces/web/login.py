@@ -11,7 +11,8 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 from pydantic import SecretStr
 
-from ovend.interfaces.port import OvenPort, is_off
+from ovend.command_parser import is_off
+from ovend.interfaces.port import OvenPort
 from ovend.interfaces.web.access import read_field
 from ovend.interfaces.web.guess_limit import GuessLimit
 from ovend.interfaces.web.tokens import Tokens

@@ -20,6 +20,10 @@ SUFFIXES = frozenset({".yaml", ".yml", ".json", ".csv", ".tsv", ".txt", *WORKBOO
 
 def read_profile(path: Path, name: str, unit: Unit | None) -> Profile:
     """Read a file of any known kind. `unit` is for one that states none. Raises FileError."""
+    return _read(path, name, unit).aimed({})
+
+
+def _read(path: Path, name: str, unit: Unit | None) -> Profile:
     suffix = path.suffix.lower()
     if suffix in (".yaml", ".yml"):
         return read_native_profile(path, name)

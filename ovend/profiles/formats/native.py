@@ -1,4 +1,4 @@
-"""ovend's own format: a YAML list of ramp, hold, cool and fan steps."""
+"""ovend's own format: a YAML list of ramp, cone, hold, cool and fan steps."""
 
 import difflib
 from collections.abc import Callable, Collection
@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from ovend import units
 from ovend.errors import FileError
 from ovend.files.yaml_document import KeyPath, YamlDocument, read_yaml
+from ovend.profiles.cones import USUAL, parse_cone
 from ovend.profiles.formats.waypoints import (
     LONGEST_S,
     MOST_STEPS,
@@ -16,15 +17,17 @@ from ovend.profiles.formats.waypoints import (
     check_seconds,
 )
 from ovend.profiles.profile import Profile
-from ovend.profiles.segments import Cool, Hold, Ramp, Segment
+from ovend.profiles.segments import Cool, Hold, Ramp, Segment, cone_ramp
 
 _Value = TypeVar("_Value")
 
 MAX_NATIVE_BYTES = 32 * 1024
+LONGEST_MESSAGE = 200
 _TOP_KEYS = ("steps", "name", "description", "unit", "band", "liquidus")
-_SHARED_KEYS = ("band", "timeout", "fan")
+_SHARED_KEYS = ("band", "timeout", "fan", "message")
 _STEP_KEYS = {
     "ramp": ("ramp", "rate", "time", *_SHARED_KEYS),
+    "cone": ("cone", "rate", *_SHARED_KEYS),
     "hold": ("hold", "at", *_SHARED_KEYS),
     "cool": ("cool", "rate", "time", *_SHARED_KEYS),
     "fan": ("fan",),
@@ -70,7 +73,7 @@ class _Reader:
     def _step(self, keys: KeyPath, step: Any) -> Segment | None:
         if not isinstance(step, dict) or not step:
             raise self._error(keys, "a step looks like `- ramp: 150 °C` or `- hold: 20 min`")
-        kinds = [kind for kind in ("ramp", "hold", "cool") if kind in step]
+        kinds = [kind for kind in ("ramp", "cone", "hold", "cool") if kind in step]
         if len(kinds) > 1:
             raise self._error((*keys, kinds[1]), f"start `{kinds[1]}` as a new step, with a dash")
         kind = kinds[0] if kinds else "fan"
@@ -84,14 +87,18 @@ class _Reader:
             "band_celsius": read("band", self._parse_band) or self._band_celsius,
             "timeout_s": read("timeout", _parse_duration),
             "fan": fan,
+            "message": read("message", _parse_message),
         }
-        segment = (
-            self._hold(keys, step, shared) if kind == "hold" else self._move(keys, step, shared)
-        )
+        build = {"hold": self._hold, "cone": self._cone}.get(kind, self._move)
+        segment = build(keys, step, shared)
         self._celsius = segment.celsius
         return segment
 
-    def _hold(self, keys: KeyPath, step: dict[str, Any], shared: dict[str, Any]) -> Hold:
+    def _cone(self, keys: KeyPath, step: dict[str, Any], shared: dict[str, Any]) -> Segment:
+        rate = self._read(keys, step, "rate", self._parse_rate)
+        return cone_ramp(self._parse(keys, step, "cone", parse_cone), rate or USUAL, **shared)
+
+    def _hold(self, keys: KeyPath, step: dict[str, Any], shared: dict[str, Any]) -> Segment:
         celsius = (
             self._read(keys, step, "at", self._parse_celsius) if "at" in step else self._celsius
         )
@@ -99,7 +106,7 @@ class _Reader:
             raise self._error(keys, "the first hold needs a temperature: add `at: 80 °C`")
         return Hold(celsius, self._parse(keys, step, "hold", _parse_duration), **shared)
 
-    def _move(self, keys: KeyPath, step: dict[str, Any], shared: dict[str, Any]) -> Ramp | Cool:
+    def _move(self, keys: KeyPath, step: dict[str, Any], shared: dict[str, Any]) -> Segment:
         kind = "ramp" if "ramp" in step else "cool"
         celsius = self._parse(keys, step, kind, self._parse_celsius)
         rate = self._read(keys, step, "rate", self._parse_rate)
@@ -175,6 +182,13 @@ def _parse_duration(text: str) -> float:
     if not seconds:
         raise ValueError("must be longer than 0 s")
     return seconds
+
+
+def _parse_message(text: str) -> str:
+    message = " ".join(text.split())
+    if not 0 < len(message) <= LONGEST_MESSAGE or not message.isprintable():
+        raise ValueError(f"needs 1 to {LONGEST_MESSAGE} printable characters")
+    return message
 
 
 def _parse_fan(text: str) -> bool | None:

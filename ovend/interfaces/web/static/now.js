@@ -26,7 +26,10 @@ const isAtTarget = (status) =>
   controlled(status) != null && Math.abs(controlled(status) - status.setpoint) <= AT_TARGET_CELSIUS;
 
 function modeText(status) {
-  if (status.start_in_s != null) return "Waiting to start";
+  if (status.delayed_start) {
+    const { name, peak } = status.delayed_start;
+    return `Waiting to start${name ? `: ${name}` : ""}, up to ${format.temperature(peak, 0)}`;
+  }
   if (status.profile) return `${status.profile.paused ? "Paused" : "Running"}: ${status.profile.name}`;
   if (status.mode === "heat" && isAtTarget(status)) return "Holding";
   if (status.mode === "heat" && controlled(status) > status.setpoint) return "Cooling to target";

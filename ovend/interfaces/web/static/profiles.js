@@ -23,9 +23,10 @@ async function preview(key) {
     if (key !== previewed.key) return;
     const peak = format.temperature(profile.peak, 0);
     setText("profile-description", profile.description);
-    setText("profile-summary", `At least ${format.duration(profile.duration_s)}, up to ${peak}`);
+    const about = profile.cooling_is_known ? "About" : "At least";
+    setText("profile-summary", `${about} ${format.duration(profile.duration_s)}, up to ${peak}`);
     setList("segments", profile.segments.map(format.segment));
-    chart.draw({ target: profile.waypoints }, 0, profile.duration_s);
+    chart.draw({ target: profile.waypoints }, 0, profile.waypoints.at(-1)[0]);
   } catch (error) {
     setText("profile-description", explain(error));
     setTimeout(() => (previewed.key = ""), RETRY_MS);

@@ -1,0 +1,127 @@
+"""What a profile will do on this oven. `RUN`, `check`, `simulate` and the page all ask here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ovend.config.settings import Settings
+from ovend.control.thermal import ThermalModel
+from ovend.profiles.estimate import Length, full_power_s
+from ovend.profiles.feasibility import warnings_for
+from ovend.profiles.heat_work import HeatWork
+from ovend.profiles.profile import Profile
+from ovend.profiles.runner import ProfileRun
+from ovend.profiles.segments import ConeRamp, Cool, Leg
+from ovend.units import format_duration
+
+ASSUMED_ROOM_CELSIUS = 22.0
+
+_WARM_BY_CELSIUS = 15.0  # over the first target, and the oven is being led down
+_COLD_CELSIUS = 45.0
+_WATT_SECONDS_PER_KWH = 3.6e6
+
+
+@dataclass(frozen=True)
+class Briefing:
+    profile: Profile  # with its cones aimed
+    length: Length
+    cooling_is_known: bool
+    energy_kwh: float | None
+    cost: float | None
+    currency: str
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        """Its length, steps, peak and cost, as sentences of which the first lacks a subject."""
+        (heating_s, cooling_s), count = self.length, len(self.profile.segments)
+        text = f"about {format_duration(self.length.total_s)}"
+        if heating_s and cooling_s:
+            text += f" ({format_duration(heating_s)} of heating"
+            text += f", then {format_duration(cooling_s)} of cooling)"
+        elif not self.cooling_is_known:
+            text += ", and the time that it takes to cool"
+        text += f". {count} step{'s' * (count > 1)}, up to {peak_in_words(self.profile)}."
+        if self.energy_kwh is not None and self.cost is not None:
+            price = f"{self.cost:.2f} {self.currency}".strip()
+            text += f" It will use about {self.energy_kwh:.3g} kWh, which costs {price}."
+        return text
+
+
+@dataclass(frozen=True)
+class ProfileSetup:
+    """All that a profile's run depends on, but the temperature. Any thread may use it."""
+
+    settings: Settings
+    model: ThermalModel | None
+    cone_offsets: Mapping[str, float]
+
+    @property
+    def most_power(self) -> float:
+        return min(self.settings.limits.max_power, self.settings.limits.max_average_power)
+
+    def begin(self, profile: Profile, celsius: float, from_here: bool = False) -> ProfileRun:
+        settings, offsets = self.settings, self.cone_offsets
+        cones = (each.cone.name for each in profile.segments if isinstance(each, ConeRamp))
+        return ProfileRun(
+            profile,
+            min(celsius, settings.limits.max_setpoint),
+            band_celsius=settings.profiles.band_celsius,
+            from_present=settings.profiles.start_from_present,
+            from_here=from_here,
+            model=self.model,
+            most_power=self.most_power,
+            # A cone that is fired to keeps to its own offset, and borrows none.
+            heat_work=HeatWork(dict.fromkeys(cones, 0.0) | dict(offsets)),
+            cone_offsets=offsets,
+        )
+
+    def brief(self, profile: Profile, celsius: float | None, from_here: bool = False) -> Briefing:
+        celsius = ASSUMED_ROOM_CELSIUS if celsius is None else celsius
+        run, model, heater = (
+            self.begin(profile, celsius, from_here),
+            self.model,
+            self.settings.heater,
+        )
+        notes, warnings = list(profile.notes), list(profile.warnings)
+        if from_here:
+            notes.append(f"it joins at step {run.segment_index} ({run.segment})")
+        elif warning := _led_down(run, celsius):
+            warnings.append(warning)
+        energy_kwh = None
+        if model:
+            warnings += warnings_for(run.spans_left, model, self.most_power, run.segment_index)
+            if heater.watts:
+                seconds = full_power_s(model, self.most_power, celsius, run.spans_left)
+                energy_kwh = seconds * heater.watts / _WATT_SECONDS_PER_KWH
+        cools = any(isinstance(span.segment, Cool) for span in run.spans_left)
+        return Briefing(
+            run.profile,
+            run.length_left(),
+            cooling_is_known=not cools or bool(model and model.loss_per_s),
+            energy_kwh=energy_kwh,
+            cost=heater.cost(energy_kwh),
+            currency=heater.currency,
+            notes=tuple(notes),
+            warnings=tuple(warnings),
+        )
+
+
+def peak_in_words(profile: Profile) -> str:
+    """In the file's own unit too, so that its writer sees whether it was understood."""
+    celsius = profile.peak_celsius
+    if any(isinstance(each, ConeRamp) for each in profile.segments) or profile.unit == "F":
+        return f"{celsius:.0f} °C ({celsius * 1.8 + 32.0:.0f} °F)"
+    return f"{celsius:.0f} °C" + f" ({celsius + 273.15:.0f} K)" * (profile.unit == "K")
+
+
+def _led_down(run: ProfileRun, celsius: float) -> str | None:
+    first_celsius = run.celsius if isinstance(run.segment, Leg) else run.segment.celsius
+    if celsius <= max(first_celsius + _WARM_BY_CELSIUS, _COLD_CELSIUS):
+        return None
+    if run.profile.peak_celsius <= first_celsius:  # it is all cooling, or one temperature
+        return None
+    return (
+        f"the oven is at {celsius:.0f} °C, and this first leads it down to {first_celsius:.0f} °C. "
+        f"To join at {celsius:.0f} °C instead, send OFF, then the same command with FROM HERE"
+    )

@@ -1,0 +1,108 @@
+"""How long a profile will take, and how much heat, by the oven's model."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ovend.control.thermal import ThermalModel
+from ovend.profiles.profile import Span
+from ovend.profiles.segments import Cool, Hold, Leg, Segment
+
+_SLICES = 8
+_SLOWEST_FALL_CELSIUS_PER_S = 0.5 / 900.0
+_LEAST_SPARE_POWER = 0.05  # a model is not exact enough to say how slowly a flat-out oven creeps
+
+
+class Length(NamedTuple):
+    heating_s: float  # until the heat goes off for good
+    cooling_s: float
+
+    @property
+    def total_s(self) -> float:
+        return self.heating_s + self.cooling_s
+
+
+def segment_s(
+    segment: Segment,
+    oven_celsius: float,
+    planned_s: float,
+    model: ThermalModel | None,
+    most_power: float,
+) -> float:
+    """Return the planned time that is left of a segment, plus its waits for the oven."""
+    if model is None or isinstance(segment, Leg):
+        return planned_s
+    rise_celsius = segment.celsius - oven_celsius
+    if isinstance(segment, Cool):
+        return free_cooling_s(model, oven_celsius, segment.celsius)
+    soak_s, moving_s = (planned_s, 0.0) if isinstance(segment, Hold) else (0.0, planned_s)
+    if abs(rise_celsius) <= segment.tolerance_celsius:
+        return planned_s
+    if rise_celsius < 0.0:
+        to_celsius = segment.celsius + segment.tolerance_celsius
+        return soak_s + max(moving_s, free_cooling_s(model, oven_celsius, to_celsius))
+    return soak_s + _climb_s(model, most_power, oven_celsius, segment.celsius, moving_s)
+
+
+def free_cooling_s(model: ThermalModel, from_celsius: float, to_celsius: float) -> float:
+    """Return 0 for a model that knows nothing of cooling, as a short step test's does."""
+    if not model.loss_per_s:
+        return 0.0
+    slice_celsius = max(from_celsius - to_celsius, 0.0) / _SLICES
+    losses = map(model.loss_celsius_per_s, _middles(from_celsius, to_celsius))
+    bare_s = sum(slice_celsius / max(loss, _SLOWEST_FALL_CELSIUS_PER_S) for loss in losses)
+    return bare_s * mass(model, bare_s * mass(model, bare_s))
+
+
+def full_power_s(
+    model: ThermalModel, most_power: float, start_celsius: float, spans: Iterable[Span]
+) -> float:
+    """Return the heat that these spans take, as the time that full power needs to give it."""
+    total_s, celsius, gap_celsius = 0.0, start_celsius, 0.0
+    for segment, _, planned_s, _ in spans:
+        seconds = segment_s(segment, celsius, planned_s, model, most_power)
+        soak_s = planned_s if isinstance(segment, Hold) else 0.0
+        for part_s in (seconds - soak_s, soak_s):
+            rise_celsius = segment.celsius - celsius
+            gap_after = wall_gap_celsius(model, gap_celsius, rise_celsius, part_s)
+            wall_rise = rise_celsius - (gap_after - gap_celsius)
+            losses = map(model.loss_celsius_per_s, _middles(celsius, segment.celsius))
+            heat_celsius = (
+                (1.0 + model.element_mass) * rise_celsius
+                + model.wall_per_s * model.wall_lag_s * wall_rise
+                + part_s * sum(losses) / _SLICES
+            )
+            most_s = 0.0 if isinstance(segment, Cool) else most_power * part_s
+            total_s += min(max(heat_celsius / model.rate_celsius_per_s, 0.0), most_s)
+            celsius, gap_celsius = segment.celsius, gap_after
+    return total_s
+
+
+def mass(model: ThermalModel, seconds: float) -> float:
+    """Return the heat capacity that a ramp this long has to move, with the chamber's as 1."""
+    wall = model.wall_per_s * model.wall_lag_s * -math.expm1(-seconds / model.wall_lag_s)
+    return 1.0 + model.element_mass + wall
+
+
+def wall_gap_celsius(
+    model: ThermalModel, gap_celsius: float, rise_celsius: float, seconds: float
+) -> float:
+    """Return how far the walls are behind the chamber after a ramp, from how far they were."""
+    lags = seconds / model.wall_lag_s
+    return gap_celsius * math.exp(-lags) + rise_celsius * (-math.expm1(-lags) / lags if lags else 1)
+
+
+def _climb_s(
+    model: ThermalModel, most_power: float, from_celsius: float, to_celsius: float, planned_s: float
+) -> float:
+    rate = model.rate_celsius_per_s * most_power
+    slice_celsius, seconds = (to_celsius - from_celsius) / _SLICES, 0.0
+    for celsius in _middles(from_celsius, to_celsius):
+        spare = max(rate - model.loss_celsius_per_s(celsius), _LEAST_SPARE_POWER * rate)
+        seconds += max(planned_s / _SLICES, slice_celsius * mass(model, seconds) / spare)
+    return seconds if planned_s else seconds + model.lag_s
+
+
+def _middles(from_celsius: float, to_celsius: float) -> list[float]:
+    slice_celsius = (to_celsius - from_celsius) / _SLICES
+    return [from_celsius + (index + 0.5) * slice_celsius for index in range(_SLICES)]
