@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from ovend import units
-from ovend.analysis.fit.log import Hints
+from ovend.analysis.fit.log import Hints, Step
 from ovend.cli.options import config_option
 from ovend.config.locations import find_state_dir
 from ovend.errors import OvendError, TuningError
@@ -39,10 +39,22 @@ _SECONDS: dict[str, Any] = {"type": _quantity(units.parse_seconds, 0.0, 1e9), "m
 @click.command()
 @click.argument("log", type=click.Path(path_type=Path, readable=False))
 @click.option("--time", metavar="COLUMN", help="A header's name, or a number from 1.")
-@click.option("--temp", "temperature", metavar="COLUMN", help="The oven's temperature.")
+@click.option(
+    "--temp",
+    "temperature",
+    metavar="COLUMN",
+    help="The oven's temperature.",
+)
 @click.option("--power", metavar="COLUMN", help="The heater's power.")
 @click.option("--time-unit", type=click.Choice(list(_TIME_UNITS_S), case_sensitive=False))
 @click.option("--unit", type=click.Choice(["C", "F"], case_sensitive=False), metavar="[C|F]")
+@click.option(
+    "--temp-scale",
+    "temperature_scale",
+    type=_quantity(units.parse_number, 1e-6, 1e3),
+    metavar="NUMBER",
+    help="Multiply the readings by this: 0.001 for thousandths of a degree.",
+)
 @click.option(
     "--power-max",
     type=_quantity(units.parse_number, 1e-3, 1e9),
@@ -54,6 +66,19 @@ _SECONDS: dict[str, Any] = {"type": _quantity(units.parse_seconds, 0.0, 1e9), "m
     "power_until_s",
     **_SECONDS,
     help="For a log with no power column: full power until then, and none after.",
+)
+@click.option(
+    "--power-level",
+    # From 1, so that 0.1, meant as a tenth of full power, is refused.
+    type=_quantity(lambda text: 100.0 * units.parse_percent(text), 1.0, 100.0),
+    metavar="PERCENT",
+    help="With --power-until: the power until then, if it was less than full.",
+)
+@click.option(
+    "--part",
+    type=click.IntRange(min=1),
+    metavar="NUMBER",
+    help="Which part to fit, of a log whose clock starts again.",
 )
 @click.option("--from", "from_s", **_SECONDS, default=0.0, help="Fit from here on.")
 @click.option("--to", "to_s", **_SECONDS, help="Fit up to here.")
@@ -77,6 +102,9 @@ _SECONDS: dict[str, Any] = {"type": _quantity(units.parse_seconds, 0.0, 1e9), "m
 def command(
     log: Path,
     time_unit: str | None,
+    power_until_s: float | None,
+    power_level: float | None,
+    part: int | None,
     from_s: float,
     to_s: float | None,
     aggressiveness: float,
@@ -88,12 +116,21 @@ def command(
 ) -> None:
     """Fit a model to a heater's log, and show each tuning rule's gains.
 
-    LOG is a run's number, `last`, or a file: from ovend, Klipper, Kalico or kiln-controller, or any
-    delimited text. What the file does not say is asked for. Times count from its first row.
+    LOG is a run's number, `last`, or a file: from ovend, Home Assistant, Klipper, Kalico or
+    kiln-controller, JSON lines, or any table. What the file does not say is asked for. Times count
+    from its first row. A COLUMN may also be a JSON key, an entity or one of Klipper's heaters.
     """
-    hints = Hints(time_unit_s=_TIME_UNITS_S.get(time_unit or ""), **answers)
-    if hints.power and hints.power_until_s is not None:
+    step = None if power_until_s is None else Step(power_until_s, (power_level or 100.0) / 100.0)
+    hints = Hints(time_unit_s=_TIME_UNITS_S.get(time_unit or ""), step=step, **answers)
+    if step and hints.power:
         raise click.UsageError("give --power or --power-until, not both")
+    if step and hints.power_max:
+        raise click.UsageError(
+            "--power-max is the scale of a power column, and --power-until uses no column. "
+            "For a step to less than full power, give its percentage, such as --power-level 10"
+        )
+    if power_level and not step:
+        raise click.UsageError("--power-level needs --power-until, to say when the step ended")
     if to_s is not None and to_s <= from_s:
         raise click.UsageError("--to must be later than --from")
     if re.fullmatch(r"last|\d+", str(log)) and not log.exists():
@@ -103,7 +140,7 @@ def command(
 
     from ovend.analysis.fit import formats, models, recording, report, text_plot
 
-    fitted = recording.select(formats.read_log(log, hints), from_s, to_s or math.inf)
+    fitted = recording.select(formats.read_log(log, hints), from_s, to_s or math.inf, part)
     found = models.fit_models(fitted)
     result = report.as_json(fitted, found, aggressiveness)
     if not wants_json:

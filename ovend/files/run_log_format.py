@@ -93,7 +93,7 @@ def read_log_text(path: Path) -> str:
         if is_ours and os.fstat(file.fileno()).st_size <= MAX_READ_BYTES:
             text = MARK + file.read(MAX_READ_BYTES).decode(errors="replace")
             return _whole_lines(text.replace("\r\n", "\n").replace("\r", "\n"))
-    return read_text(path, MAX_READ_BYTES)
+    return read_text(path, MAX_READ_BYTES, torn=True)
 
 
 def summary_of(path: Path, head: str, tail: str, running: bool) -> RunSummary:

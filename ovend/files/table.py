@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ovend.errors import FileError
 from ovend.files import table_cells as cell_forms
-from ovend.files.table_layout import QuoteError, Row, find_layout, is_comment, split_rows
+from ovend.files.table_layout import Layout, QuoteError, Row, find_layout, is_comment, split_rows
 
 _DAY_S = 86400.0
 
@@ -23,11 +23,11 @@ _DAY_S = 86400.0
 class Table:
     """Columns count from 0. Every method raises FileError, naming the line and the cause."""
 
-    def __init__(self, path: Path, text: str) -> None:
+    def __init__(self, path: Path, text: str, layout: Layout | None = None) -> None:
         self.path = path
         self._text = text
         try:
-            layout = find_layout(text)
+            layout = layout or find_layout(text)
         except QuoteError as error:
             raise self._open_quote(error) from None
         if layout is None:

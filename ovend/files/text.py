@@ -18,11 +18,12 @@ _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _WORD_OF_STRAY_BYTES = re.compile("[\udcb0-\udcff]{4}")
 
 
-def read_text(path: Path, max_bytes: int, *, comment: str | None = None) -> str:
+def read_text(path: Path, max_bytes: int, *, comment: str | None = None, torn: bool = False) -> str:
     """Return the file's text with plain newlines, whatever saved it.
 
     What is not UTF-8 is taken for Windows-1252. Given the mark that starts a `comment`, that guess
-    is refused where it looks wrong and is not in a comment.
+    is refused where it looks wrong and is not in a comment. A `torn` file may have the runs of
+    zeros that a power cut leaves in a log.
     """
     try:
         # Opening a FIFO or a device could block for ever.
@@ -38,6 +39,8 @@ def read_text(path: Path, max_bytes: int, *, comment: str | None = None) -> str:
         text = _decode(data)
     except UnicodeDecodeError as error:
         raise FileError(f"{path}: is damaged {error.encoding} text: save it as UTF-8") from None
+    if torn and "\0" not in text[:512]:
+        text = re.sub("\0+", "\n", text)
     if "\0" in text:
         raise FileError(f"{path}: is not a text file: save it as plain UTF-8 text")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

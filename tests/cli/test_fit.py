@@ -5,7 +5,8 @@ import pytest
 from click.testing import CliRunner
 
 from ovend.cli.main import cli
-from tests.support.fit_logs import TRUTH, plain_csv
+from tests.support import foreign_logs as logs
+from tests.support.fit_logs import TRUTH, as_text, plain_csv
 
 PUBLIC_LOGS = Path(__file__).parents[3] / "shared" / "data" / "logs"
 
@@ -63,6 +64,10 @@ def test_a_poor_fit_is_not_applied(log, tmp_path):
         ("--from 50 --to 50", "later than"),
         ("--power-max 0", "must be from"),
         ("--power 3 --power-until 5", "not both"),
+        ("--power-until 5 --power-max 10", "--power-level 10"),
+        ("--power-level 10", "needs --power-until"),
+        ("--power-until 5 --power-level 0.1", "from 1 to 100"),
+        ("--part 2", "has no part 2"),
         ("--plot fit.txt", "ends in .png"),
         ("--temp 9", "no column"),
     ],
@@ -71,6 +76,38 @@ def test_bad_options_are_explained(log, options, message):
     result = fit(log, *options.split())
     assert result.exit_code != 0
     assert message in result.stderr
+
+
+OTHERS_LOGS = {
+    "a thermostat's history": (logs.CLIMATE + logs.thermostat(), "--unit C"),
+    "two entities": (logs.two_entities(), "--unit C"),
+    "heattest": (logs.heattest() + "phase heatup start: 0\n", ""),
+    "JSON lines": (logs.json_lines(), "--unit C --time-unit s"),
+    "klippy": (logs.klipper_start(20) + logs.klipper_stats(1000), ""),
+    "a late row": (
+        logs.table([*logs.ROWS[:5], *logs.ROWS[6:10], logs.ROWS[5], *logs.ROWS[10:]]),
+        "",
+    ),
+    "thousandths": (logs.table([(t, c * 1000, p) for t, c, p in logs.ROWS]), "--temp-scale 0.001"),
+    "a step to 10 %": (
+        as_text(
+            lambda t, c, p: f"{t},{c:.2f}",
+            "time (s),temperature (C)\n",
+            truth=logs.MODEL,
+            steps=[(0, 0.1)],
+            seconds=1380,
+            step_s=60,
+        ),
+        "--power-until 1380 --power-level 10%",
+    ),
+}
+
+
+@pytest.mark.parametrize(("text", "options"), OTHERS_LOGS.values(), ids=OTHERS_LOGS)
+def test_other_programs_logs_give_the_model(log, text, options):
+    log.write_text(text)
+    found = json.loads(fit(log, "--json", *options.split()).stdout)["sopdt"]
+    assert found == pytest.approx(logs.MODEL | {"T0": 22, "rmse": 0}, abs=2.0)
 
 
 @pytest.mark.skipif(not PUBLIC_LOGS.is_dir(), reason="other people's logs are not in the project")

@@ -1,6 +1,13 @@
 """A heater's log from a known plant, worked out from the closed-form step response."""
 
+import math
+
 import numpy as np
+import pytest
+
+from ovend.analysis.fit.formats import read_log
+from ovend.analysis.fit.log import Hints
+from ovend.analysis.fit.recording import select
 
 TRUTH = {"K": 300.0, "tau1": 400.0, "tau2": 30.0, "theta": 12.0}
 STEPS = ((20.0, 0.8), (200.0, 0.0), (320.0, 0.4))  # (from when, power)
@@ -23,6 +30,22 @@ def known_run(truth=TRUTH, steps=STEPS, seconds=600, step_s=2.0, noise=0.0):
         celsius += (power - last) * step_response(times - at_s, *truth.values())
         powers[times >= at_s], last = power, power
     return times, celsius, powers
+
+
+def read_as_file(folder, text, from_s=0.0, to_s=math.inf, part=None, encoding="utf-8", **hints):
+    (folder / "run.log").write_bytes(text.encode(encoding))
+    return select(read_log(folder / "run.log", Hints(**hints)), from_s, to_s, part)
+
+
+def power_at(recording, times_s):
+    return recording.powers[np.searchsorted(recording.power_times_s, np.add(times_s, 0.01)) - 1]
+
+
+def assert_is_run(recording, run):
+    times, celsius, powers = run
+    assert recording.times_s == pytest.approx(times)
+    assert recording.celsius == pytest.approx(celsius, abs=0.051)
+    assert power_at(recording, times[:-1]) == pytest.approx(powers[:-1])
 
 
 def as_text(row, head="", **run):

@@ -1,68 +1,71 @@
 """Any table of time, temperature and perhaps power, read as a Log."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ovend.analysis.fit import columns
-from ovend.analysis.fit.columns import UnclearError, label
-from ovend.analysis.fit.log import Hints, Log
+from ovend.analysis.fit.columns import UnclearError
+from ovend.analysis.fit.log import Hints, Log, left_out
 from ovend.control.law import Floats
 from ovend.errors import FileError
 from ovend.files.table import Table
 from ovend.files.table_cells import normalise
 
-_SWITCH_WORDS = {"on": 1.0, "true": 1.0, "yes": 1.0, "off": 0.0, "false": 0.0, "no": 0.0}
+SWITCH_WORDS = {
+    **dict.fromkeys(["on", "true", "yes", "heating", "preheating"], 1.0),
+    **dict.fromkeys(["off", "false", "no", "idle", "cooling", "fan"], 0.0),
+}
 _MOST_COLUMNS_SHOWN = 20
 _ROUNDING = 1.005  # as when 256 stands for 255
 
 
-def read_delimited(table: Table, hints: Hints) -> Log:
-    return _Reader(table, hints).read()
+def read_delimited(
+    table: Table, hints: Hints, *, remarks: Sequence[int] = (), numbered: bool = True
+) -> Log:
+    """`remarks` are lines left out already. Columns are `numbered` if the file has the same."""
+    return _Reader(table, hints, numbered).read(remarks)
 
 
 class _Reader:
-    def __init__(self, table: Table, hints: Hints) -> None:
-        self._table, self._hints = table, hints
+    def __init__(self, table: Table, hints: Hints, numbered: bool) -> None:
+        self._table, self._hints, self._numbered = table, hints, numbered
         self._used: dict[int, str] = {}  # how each column was understood
         self._notes: list[str] = []
         self._questions: list[str] = []
 
-    def read(self) -> Log:
-        table, until_s = self._table, self._hints.power_until_s
+    def read(self, remarks: Sequence[int]) -> Log:
+        table, step = self._table, self._hints.step
         times_s, celsius = self._ask(self._times_s), self._ask(self._celsius)
-        powers = self._ask(lambda: self._powers(times_s)) if until_s is None else None
-        if times_s is None or celsius is None or self._questions:
+        powers = np.full(len(table.lines), np.nan) if step else self._ask(self._powers, times_s)
+        if times_s is None or celsius is None or powers is None or self._questions:
             raise self._unclear(times_s)
 
-        # A row with neither reading nor power is a remark, or was cut short.
-        filled = np.isfinite(celsius) | (True if powers is None else np.isfinite(powers))
-        timed = np.isfinite(times_s)
-        if len(untimed := np.flatnonzero(np.isfinite(celsius) & ~timed)):
-            first = table.lines[untimed[0]]
-            self._notes.append(
-                f"rows left out for having no time: {len(untimed)}, from line {first}"
-            )
-        rows = np.flatnonzero(filled & timed)
-        if not len(rows):
+        timed, has_power = np.isfinite(times_s), np.isfinite(powers)
+        is_reading = np.isfinite(celsius)
+        if not np.any(timed & is_reading):
             raise FileError(f"{table.path}: no row has both a time and a temperature")
-        if np.all(np.diff(times_s[rows]) <= 0.0):  # newest first
-            rows = rows[::-1]
-        times_s = times_s[rows] - times_s[rows[0]]
-        if powers is None:
-            power_times_s, powers = np.array([0.0, until_s]), np.array([1.0, 0.0])
-            self._notes.insert(0, f"took the power as full until {until_s:g} s, and none after")
-        else:
-            power_times_s, powers = times_s, _hold_over_gaps(powers[rows])
-        notes = (f"read {'; '.join(self._used.values())}", *self._notes)
-        return Log(
-            table.path, table.lines[rows], times_s, celsius[rows], power_times_s, powers, notes
+        untimed = table.lines[~timed & is_reading]
+        texts = [*remarks, *table.lines[~timed & ~is_reading].tolist()]
+        if not is_reading.all():
+            cells = table.cells(columns.temperature_column(table, self._hints))
+            # An empty cell is a missing reading, unless the power has rows of its own.
+            shares_rows = 2 * np.count_nonzero(is_reading & has_power) > np.count_nonzero(has_power)
+            is_reading = np.array(list(map(bool, cells))) | (shares_rows & has_power) | bool(step)
+        notes = (
+            f"read {'; '.join(self._used.values())}",
+            *self._notes,
+            *left_out("rows left out for having no time", untimed),
+            *left_out("lines of text left out", texts),
         )
+        log = Log(table.path, table.lines, times_s, is_reading, celsius, powers, notes, step)
+        return log.take(np.flatnonzero(timed & (is_reading | has_power)))
 
-    def _ask(self, read: Callable[[], Floats]) -> Floats | None:
+    def _ask(self, read: Callable[..., Floats], *given: Floats | None) -> Floats | None:
         """Keep going after a question, so that the user hears them all at once."""
         try:
-            return read()
+            return read(*given)
         except UnclearError as question:
             self._questions.append(str(question))
             return None
@@ -78,36 +81,62 @@ class _Reader:
         table = self._table
         column = columns.temperature_column(table, self._hints)
         values = self._filled(column, table.numbers(column, gaps=True))
-        unit = columns.temperature_unit(table, column, self._hints)
-        if table.temperature_unit(column) not in (None, unit):
+        stated, scale = columns.stated_unit(table, column), self._hints.temperature_scale
+        unit = self._hints.unit or stated
+        if not unit:
+            self._questions.append(f"Is {self._label(column)} in °C or °F? Give --unit C or F.")
+        elif stated not in (None, unit):
             self._notes.append(f"--unit {unit} overrides the unit that the file states")
-        self._use(column, f"temperature in °{unit}")
+        values *= scale or 1.0
+        if not scale:
+            columns.check_scale(values, unit)
+        self._use(column, f"temperature in °{unit}" + (f", times {scale:g}" if scale else ""))
         return (values - 32.0) / 1.8 if unit == "F" else values
 
     def _powers(self, times_s: Floats | None) -> Floats:
         table = self._table
         column = columns.power_column(table, self._hints)
-        if normalise(table.first_cell(column)) in _SWITCH_WORDS:
-            values = np.array(
-                [_SWITCH_WORDS.get(normalise(cell), np.nan) for cell in table.cells(column)]
+        values = table.numbers(column, gaps=True)
+        # A row of totals has no time.
+        timed = np.ones(len(values), bool) if times_s is None else np.isfinite(times_s)
+        values[~timed] = np.nan
+        powers = self._switched(column, np.flatnonzero(timed & np.isnan(values)))
+        if np.isnan(values).all():
+            self._use(column, "power, on or off")
+            return self._filled(column, powers, "numbers, and is never on or off")
+        full, highest = columns.full_power(table, column, values, self._hints), np.nanmax(values)
+        if not full:
+            raise UnclearError(
+                f"The power in {self._label(column)} reaches {highest:g}: what would full power "
+                "be? Give --power-max, such as 100 or 255."
             )
-        else:
-            values = table.numbers(column, gaps=True)
-        if times_s is not None:  # a row of totals has no time
-            values[np.isnan(times_s)] = np.nan
-        full = columns.full_power(table, column, self._filled(column, values), self._hints)
-        if len(over := np.flatnonzero(values > full * _ROUNDING)):
+        if highest > full * _ROUNDING:
             raise FileError(
-                f"{table.where(over[0])}: a power of {values[over[0]]:g} is more than full power, "
-                f"{full:g}: give --power-max"
+                f"{table.where(int(np.nanargmax(values)))}: a power of {highest:g} is more than "
+                f"full power, {full:g}: give --power-max {highest:g} or more"
             )
         if negative := np.count_nonzero(values < 0.0):
             self._notes.append(f"negative powers taken as 0: {negative}")
         self._use(column, f"power from 0 to {full:g}")
-        return np.asarray(np.clip(values, 0.0, full) / full)
+        return np.where(np.isnan(values), powers, np.clip(values, 0.0, full) / full)
+
+    def _switched(self, column: int, rows: NDArray[np.intp]) -> Floats:
+        """Return the powers that these rows give in words, and NaN for the rest."""
+        powers = np.full(len(self._table.lines), np.nan)
+        cells = self._table.cells(column) if len(rows) else []
+        powers[rows] = [SWITCH_WORDS.get(normalise(cells[row]), np.nan) for row in rows]
+        if unknown := [row for row in rows if cells[row] and np.isnan(powers[row])]:
+            what = f"rows with a power such as {cells[unknown[0]][:40]!r}, taken as no change"
+            self._notes += left_out(what, self._table.lines[unknown])
+        return powers
+
+    def _label(self, column: int) -> str:
+        if self._numbered:
+            return columns.label(self._table, column)
+        return repr(columns.heading(self._table, column)[:80])
 
     def _use(self, column: int, meaning: str) -> None:
-        name = label(self._table, column)
+        name = self._label(column)
         if column in self._used:
             raise FileError(
                 f"{self._table.path}: {name} is chosen twice: check --time, --temp and --power"
@@ -116,18 +145,18 @@ class _Reader:
 
     def _filled(self, column: int, values: Floats, wanted: str = "numbers") -> Floats:
         if not np.isfinite(values).any():
-            raise FileError(f"{self._table.path}: {label(self._table, column)} has no {wanted}")
+            raise FileError(f"{self._table.path}: {self._label(column)} has no {wanted}")
         return values
 
     def _unclear(self, times_s: Floats | None) -> FileError:
         table, lines = self._table, list(self._questions)
         is_kiln_tuners = tuple(map(normalise, table.header or ())) == ("time", "temperature")
-        if is_kiln_tuners and times_s is not None and self._hints.power_until_s is None:
+        if is_kiln_tuners and times_s is not None and not self._hints.step:
             lines.append(_kiln_tuner_advice(times_s, table.numbers(1, gaps=True)))
         lines.append("The columns, with their first values:")
         for column in range(min(table.width, _MOST_COLUMNS_SHOWN)):
-            lines.append(f"  {label(table, column)}: {table.first_cell(column)[:40]!r}")
-        return FileError("\n  ".join([f"{table.path}: does not say all that is needed.", *lines]))
+            lines.append(f"  {self._label(column)}: {table.first_cell(column)[:40]!r}")
+        return columns.unclear(table.path, lines)
 
 
 def _kiln_tuner_advice(times_s: Floats, readings: Floats) -> str:
@@ -138,8 +167,3 @@ def _kiln_tuner_advice(times_s: Floats, readings: Floats) -> str:
     passed = known[np.argmax(readings[known] >= readings[known[-1]])]
     until_s = times_s[passed] - times_s[known[0]]
     return f"If this is from kiln-controller's tuner, that is --power-until {until_s:.0f}."
-
-
-def _hold_over_gaps(powers: Floats) -> Floats:
-    known_rows = np.where(np.isfinite(powers), np.arange(len(powers)), 0)
-    return np.nan_to_num(powers[np.maximum.accumulate(known_rows)])

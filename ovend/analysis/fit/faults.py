@@ -7,7 +7,7 @@ from scipy.ndimage import median_filter
 from ovend.control.law import Floats
 
 _FAULT_CODES = (1023.75, 2047.75, -127.0)  # of the MAX6675, the MAX31855 and the DS18B20
-_POSSIBLE_CELSIUS = (-100.0, 2000.0)
+POSSIBLE_CELSIUS = (-100.0, 2000.0)
 _ZEROS_CELSIUS = (0.0, -32.0 / 1.8)  # a 0 in either unit
 _LEAST_JUMP_CELSIUS = 3.0
 _JUMP_PER_USUAL_STEP = 8.0
@@ -20,7 +20,7 @@ def faulty_readings(celsius: Floats) -> dict[str, NDArray[np.intp]]:
     reasons = {"with no number": ~np.isfinite(celsius)}
     for code in _FAULT_CODES:
         reasons[f"of {code:g} °C, a chip's fault code"] = np.abs(celsius - code) < 0.06
-    low, high = _POSSIBLE_CELSIUS
+    low, high = POSSIBLE_CELSIUS
     reasons[f"outside {low:g} to {high:g} °C"] = (celsius < low) | (celsius > high)
 
     found, kept = {}, np.arange(len(celsius))

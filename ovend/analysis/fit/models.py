@@ -22,6 +22,7 @@ from ovend.tuning.rules import steepest_tangent
 _MOST_SEARCH_ROWS = 4000
 _STARTS = 3
 _SHORTEST_TAU_S = 0.5
+_SHORTEST_SEARCH_S = 10.0
 _LONGEST_TAU_PER_LOG = 100.0
 _NEGLIGIBLE_S = 0.01
 _ROOM_CELSIUS = (-20.0, 50.0)
@@ -75,7 +76,7 @@ class _Search:
         self._recording = recording
         self._response = Response(recording)
         self._warm = warm
-        self._length_s = float(recording.times_s[-1])
+        self._length_s = max(float(recording.times_s[-1]) - recording.heat_on_s, _SHORTEST_SEARCH_S)
         self._stride = -(-len(recording.times_s) // _MOST_SEARCH_ROWS)
 
     def run(self) -> tuple[Fit, Fit]:
@@ -140,7 +141,7 @@ def _tangent(recording: Recording, second: Fit) -> Fit:
     """An integrator loses no heat, so it can describe, and is scored on, the first rise only."""
     slope, lag_s = steepest_tangent(second.plant)
     plant, times_s = Plant(slope, lag_s), recording.times_s
-    heat_on_s = max(recording.power_times_s[np.argmax(recording.powers > 0.0)], times_s[0])
+    heat_on_s = max(recording.heat_on_s, times_s[0])
     until_s = heat_on_s + 2.0 * lag_s + 0.25 * second.plant.tau_s
     count = max(int(np.searchsorted(times_s, until_s)), 2)
     rise = Response(recording).rise(plant, times_s[:count])

@@ -19,17 +19,20 @@ def running_energy(recording: Recording) -> tuple[Floats, Floats]:
 
 
 class Response:
-    """Runs a plant from rest at the log's first row, on an even grid.
+    """Runs a plant from rest, from the log's first power, on an even grid.
 
     Power is put on the grid by way of its running total. That keeps every pulse's energy however
     the rows are spaced, and makes the result smooth in the dead time, as least squares needs.
     """
 
     def __init__(self, recording: Recording) -> None:
-        end_s = float(recording.times_s[-1])
-        steps = min(max(_STEPS_PER_ROW * len(recording.times_s), _FEWEST_STEPS), _MOST_STEPS)
-        self._grid_s = np.linspace(0.0, end_s, steps + 1)
-        self._step_s = end_s / steps
+        start_s, end_s = recording.heat_on_s, float(recording.times_s[-1])
+        # Rows that come only on a change are dense where it matters, and few elsewhere.
+        gaps_s = np.diff(recording.times_s)
+        rows = round((end_s - start_s) / float(np.median(gaps_s[gaps_s > 0.0])))
+        steps = min(max(_STEPS_PER_ROW * rows, _FEWEST_STEPS), _MOST_STEPS)
+        self._grid_s = np.linspace(start_s, end_s, steps + 1)
+        self._step_s = (end_s - start_s) / steps
         self._energy = running_energy(recording)
 
     def rise(self, plant: Plant, times_s: Floats) -> Floats:

@@ -1,12 +1,9 @@
-import math
 from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
 
-from ovend.analysis.fit.formats import read_log
-from ovend.analysis.fit.log import Hints
-from ovend.analysis.fit.recording import select
+from ovend.analysis.fit.log import Step
 from ovend.errors import FileError
 from ovend.events import Event
 from ovend.files import run_log_lines
@@ -14,15 +11,6 @@ from ovend.status import Record
 from tests.support.fit_logs import STEPS, as_text, known_run, plain_csv
 
 TIMES, CELSIUS, POWERS = known_run()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, from_s=0.0, to_s=math.inf, encoding="utf-8", **hints):
-        (tmp_path / "run.log").write_text(text, encoding)
-        return select(read_log(tmp_path / "run.log", Hints(**hints)), from_s, to_s)
-
-    return read
 
 
 def clock(seconds):
@@ -142,7 +130,7 @@ def test_a_kiln_tuners_log_suggests_when_the_heat_went_off(read):
     text = "time,temperature\n" + "".join(f"{1.7e9 + 2 * i},{f}\n" for i, f in enumerate(rises))
     with pytest.raises(FileError, match=r"--power-until 66\."):
         read(text)
-    recording = read(text, unit="F", power_until_s=66)
+    recording = read(text, unit="F", step=Step(66))
     assert (list(recording.power_times_s), list(recording.powers)) == ([0, 66], [1, 0])
 
 
@@ -151,7 +139,8 @@ def test_a_switch_in_words_holds_over_empty_cells(read):
         lambda t, c, p: f"{t},{c:.2f},{({0: 'off', 20: 'ON', 200: 'off'}).get(t, '')}",
         "time,temp C,heater\n",
     )
-    assert read(text).powers.sum() * 2 == 180
+    recording = read(text)
+    assert (list(recording.power_times_s), list(recording.powers)) == ([0, 20, 200], [0, 1, 0])
 
 
 @pytest.mark.parametrize(
@@ -202,14 +191,14 @@ def test_a_second_run_in_the_file_is_pointed_out_and_can_be_left_out(read):
     ("text", "options", "message"),
     [
         ("", {}, "is empty"),
-        ("pwm: 1 1\n", {}, "is empty"),
+        ("pwm: 1 1\n", {}, "no readings"),
         (plain_csv(), {"temperature": "oven"}, "has no column 'oven'"),
         (plain_csv(), {"power": "1", "power_max": 999}, "chosen twice"),
         (plain_csv(), {"power_max": 0.5}, "run.log:12: a power of 0.8 is more than full"),
         (plain_csv(), {"from_s": 590}, "needs 15 good readings"),
         (plain_csv(), {"from_s": 5000}, "from 0 to 600 s"),
         (plain_csv(), {"time_unit_s": 1e-3}, "span 0.6 s"),
-        (plain_csv(), {"power_until_s": 0}, "power is 0 throughout"),
+        (plain_csv(), {"step": Step(0)}, "power is 0 throughout"),
         (plain_csv(steps=[]), {}, "changes by only 0"),
         (as_text(lambda t, c, p: f"1.7E+09,{c},{p}", "time,temp C,power\n"), {}, "rounded"),
     ],
