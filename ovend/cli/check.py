@@ -32,9 +32,7 @@ def command(config_path: Path, strict: bool) -> None:
     finally:
         logging.disable(logging.NOTSET)
     state, state_warnings = _saved_state(config)
-    setup = ProfileSetup(
-        config, state.oven.tuning.thermal if state.oven else None, state.cone_offsets
-    )
+    setup = ProfileSetup(config, state.oven, state.cone_offsets)
     briefings = {name: setup.brief(each, None) for name, each in config.library.profiles.items()}
     warnings = [
         *config.warnings,

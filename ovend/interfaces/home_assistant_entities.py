@@ -4,10 +4,13 @@ A template that renders `None` makes its entity unknown.
 """
 
 import json
+import math
 from typing import Any
 
 from ovend.config.loader import Config
 from ovend.interfaces.mqtt_topics import Topics, make_id
+from ovend.profiles.formats.waypoints import COLDEST_CELSIUS
+from ovend.profiles.heat_work import REPORTED_ABOVE_CELSIUS
 from ovend.status import Status
 
 Entity = dict[str, Any]
@@ -33,7 +36,8 @@ _PANEL_PARTS: dict[str, Entity] = {
 
 def describe_entities(config: Config, status: Status, topics: Topics) -> dict[str, Entity]:
     entities = _basics(config, topics) | _guard() | _tuning()
-    entities |= _profiles(config) | _panel(config, status)
+    entities |= _profile_files(config) | _steering(config) | _firing(config)
+    entities |= _panel(config, status)
     entities |= _wear(config, has_contactor="contactor" in entities)
     for entity in entities.values():
         if "value_template" in entity:
@@ -89,6 +93,10 @@ def _basics(config: Config, topics: Topics) -> dict[str, Entity]:
         "mode": _sensor("Mode", _text("mode"), device_class="enum", options=modes),
         "time_to_target": _sensor("Time to target", _number("time_to_target_s", 0), **_SECONDS),
         "start_in": _sensor("Starts in", _number("start_in_s", 0), **_SECONDS),
+        "delayed_start": _sensor(
+            "Waiting start", _text("delayed_start.command"), icon="mdi:clock-start"
+        ),
+        "last_run_reason": _sensor("Last run reason", _text("last_run.reason"), **_DIAGNOSTIC),
         "last_run": _sensor("Last run", _text("last_run.outcome"), icon="mdi:flag-checkered"),
         "fault": _sensor("Fault", _template("value_json.fault or 'ok'"), icon="mdi:alert"),
         "fault_message": _sensor("Fault message", _text("fault_message"), **_DIAGNOSTIC),
@@ -98,6 +106,13 @@ def _basics(config: Config, topics: Topics) -> dict[str, Entity]:
         "reply": _sensor("Last reply", _text("message"), state_topic=topics.reply),
         "stop": _button("Stop", "OFF", icon="mdi:stop"),
         "reset": _button("Reset fault", "RESET", icon="mdi:restore-alert"),
+        "reload": _button("Reload", "RELOAD", icon="mdi:reload", entity_category="config"),
+        "command": {
+            "platform": "text",
+            "name": "Command",
+            "icon": "mdi:console-line",
+            "command_template": "{{ value }}",
+        },
     }
     if config.heater.watts:
         entities["energy"] = _sensor(
@@ -200,7 +215,7 @@ def _wear(config: Config, has_contactor: bool) -> dict[str, Entity]:
     return entities
 
 
-def _profiles(config: Config) -> dict[str, Entity]:
+def _profile_files(config: Config) -> dict[str, Entity]:
     if not config.library.profiles:
         return {}
     # To a selector, "none" means unknown. No file's name has a slash, so "./none" is free.
@@ -215,6 +230,26 @@ def _profiles(config: Config) -> dict[str, Entity]:
             "Profile", sorted(options), selected, "SELECT {{ value.split('/')[-1] }}"
         ),
         "start": _button("Start profile", "RUN", icon="mdi:play"),
+        "join": _button("Start profile from here", "RUN FROM HERE", icon="mdi:merge"),
+    }
+
+
+def _steering(config: Config) -> dict[str, Entity]:
+    return {
+        "add_time": _button("Add 5 minutes", "ADD 5 min", icon="mdi:timer-plus"),
+        "segment_target": {
+            "platform": "number",
+            "name": "Segment target",
+            "device_class": "temperature",
+            "unit_of_measurement": "°C",
+            "mode": "box",
+            "min": COLDEST_CELSIUS,  # what a profile may ask. TARGET checks its own limits.
+            "max": math.ceil(config.limits.max_setpoint),
+            "value_template": _number("profile.segment_target", 1),
+            "command_template": "TARGET {{ value }}",
+        },
+        "message": _sensor("Message", _text("profile.message"), icon="mdi:message-alert"),
+        "heating_left": _sensor("Heating left", _number("profile.heating_left_s", 0), **_SECONDS),
         "pause": _button("Pause profile", "PAUSE", icon="mdi:pause"),
         "resume": _button("Resume profile", "RESUME", icon="mdi:play-pause"),
         "skip": _button("Skip segment", "SKIP", icon="mdi:skip-next"),
@@ -222,6 +257,38 @@ def _profiles(config: Config) -> dict[str, Entity]:
         "segment": _sensor("Segment", _text("profile.segment"), icon="mdi:chart-timeline-variant"),
         "time_left": _sensor("Time left", _number("profile.time_left_s", 0), **_SECONDS),
     }
+
+
+def _firing(config: Config) -> dict[str, Entity]:
+    """The figures of this run, or between runs those of the last."""
+    run = "(value_json.run or value_json.last_run or {})"
+    entities, heater = {}, config.heater
+    if config.limits.max_setpoint > REPORTED_ABOVE_CELSIUS:
+        # With the word in front, nothing can take 06 for a number.
+        cone = f"{run}.get('cone')"
+        words = f"{cone} | replace('below', 'below cone') if ' ' in {cone} else 'cone ' ~ {cone}"
+        entities["cone"] = _sensor(
+            "Cone reached", _template(f"({words}) if {cone} else none"), icon="mdi:cone"
+        )
+        offsets = (
+            "{% for name, celsius in value_json.cone_offsets.items() %}"
+            "cone {{ name }}: {{ '%+g' | format(celsius) }} °C{{ '' if loop.last else ', ' }}"
+            "{% else %}no offsets{% endfor %}"
+        )
+        cut = f"{{% filter truncate({_LONGEST_STATE}, leeway=0) %}}{offsets}{{% endfilter %}}"
+        entities["cone_offsets"] = _sensor("Cone offsets", cut, **_DIAGNOSTIC)
+    if heater.watts:
+        energy = _template(f"{run}.get('energy_kwh')")
+        entities["run_energy"] = _sensor(
+            "Run energy", energy, unit_of_measurement="kWh", suggested_display_precision=2
+        )
+    if heater.watts and heater.price_per_kwh is not None:
+        unit = {"unit_of_measurement": heater.currency} if heater.currency else {}
+        cost = _template(f"{run}.get('cost')")
+        entities["run_cost"] = _sensor(
+            "Run cost", cost, icon="mdi:cash", suggested_display_precision=2, **unit
+        )
+    return entities
 
 
 def _panel(config: Config, status: Status) -> dict[str, Entity]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ovend.control.thermal import ThermalModel
@@ -11,6 +12,23 @@ from ovend.profiles.segments import Cool, Hold, Leg, Segment
 _SLICES = 8
 _SLOWEST_FALL_CELSIUS_PER_S = 0.5 / 900.0
 _LEAST_SPARE_POWER = 0.05  # a model is not exact enough to say how slowly a flat-out oven creeps
+
+
+@dataclass(frozen=True)
+class Ability:
+    """What an oven can do, by its model and within its limits."""
+
+    model: ThermalModel
+    most_power: float = 1.0
+    known_to_celsius: float = math.inf
+
+    def spare_celsius_per_s(self, celsius: float) -> float:
+        """Return the heat that is left for climbing. Where that is not known, the most it can be.
+
+        Losses that were fitted in a cool kiln can be twice too large in a hot one.
+        """
+        loss = self.model.loss_celsius_per_s(min(celsius, self.known_to_celsius))
+        return self.model.rate_celsius_per_s * self.most_power - loss
 
 
 class Length(NamedTuple):
@@ -23,15 +41,12 @@ class Length(NamedTuple):
 
 
 def segment_s(
-    segment: Segment,
-    oven_celsius: float,
-    planned_s: float,
-    model: ThermalModel | None,
-    most_power: float,
+    segment: Segment, oven_celsius: float, planned_s: float, ability: Ability | None
 ) -> float:
     """Return the planned time that is left of a segment, plus its waits for the oven."""
-    if model is None or isinstance(segment, Leg):
+    if ability is None or isinstance(segment, Leg):
         return planned_s
+    model = ability.model
     rise_celsius = segment.celsius - oven_celsius
     if isinstance(segment, Cool):
         return free_cooling_s(model, oven_celsius, segment.celsius)
@@ -41,7 +56,7 @@ def segment_s(
     if rise_celsius < 0.0:
         to_celsius = segment.celsius + segment.tolerance_celsius
         return soak_s + max(moving_s, free_cooling_s(model, oven_celsius, to_celsius))
-    return soak_s + _climb_s(model, most_power, oven_celsius, segment.celsius, moving_s)
+    return soak_s + _climb_s(ability, oven_celsius, segment.celsius, moving_s)
 
 
 def free_cooling_s(model: ThermalModel, from_celsius: float, to_celsius: float) -> float:
@@ -54,13 +69,11 @@ def free_cooling_s(model: ThermalModel, from_celsius: float, to_celsius: float) 
     return bare_s * mass(model, bare_s * mass(model, bare_s))
 
 
-def full_power_s(
-    model: ThermalModel, most_power: float, start_celsius: float, spans: Iterable[Span]
-) -> float:
+def full_power_s(ability: Ability, start_celsius: float, spans: Iterable[Span]) -> float:
     """Return the heat that these spans take, as the time that full power needs to give it."""
-    total_s, celsius, gap_celsius = 0.0, start_celsius, 0.0
+    model, total_s, celsius, gap_celsius = ability.model, 0.0, start_celsius, 0.0
     for segment, _, planned_s, _ in spans:
-        seconds = segment_s(segment, celsius, planned_s, model, most_power)
+        seconds = segment_s(segment, celsius, planned_s, ability)
         soak_s = planned_s if isinstance(segment, Hold) else 0.0
         for part_s in (seconds - soak_s, soak_s):
             rise_celsius = segment.celsius - celsius
@@ -72,7 +85,7 @@ def full_power_s(
                 + model.wall_per_s * model.wall_lag_s * wall_rise
                 + part_s * sum(losses) / _SLICES
             )
-            most_s = 0.0 if isinstance(segment, Cool) else most_power * part_s
+            most_s = 0.0 if isinstance(segment, Cool) else ability.most_power * part_s
             total_s += min(max(heat_celsius / model.rate_celsius_per_s, 0.0), most_s)
             celsius, gap_celsius = segment.celsius, gap_after
     return total_s
@@ -92,13 +105,12 @@ def wall_gap_celsius(
     return gap_celsius * math.exp(-lags) + rise_celsius * (-math.expm1(-lags) / lags if lags else 1)
 
 
-def _climb_s(
-    model: ThermalModel, most_power: float, from_celsius: float, to_celsius: float, planned_s: float
-) -> float:
-    rate = model.rate_celsius_per_s * most_power
+def _climb_s(ability: Ability, from_celsius: float, to_celsius: float, planned_s: float) -> float:
+    model = ability.model
+    least_spare = _LEAST_SPARE_POWER * model.rate_celsius_per_s * ability.most_power
     slice_celsius, seconds = (to_celsius - from_celsius) / _SLICES, 0.0
     for celsius in _middles(from_celsius, to_celsius):
-        spare = max(rate - model.loss_celsius_per_s(celsius), _LEAST_SPARE_POWER * rate)
+        spare = max(ability.spare_celsius_per_s(celsius), least_spare)
         seconds += max(planned_s / _SLICES, slice_celsius * mass(model, seconds) / spare)
     return seconds if planned_s else seconds + model.lag_s
 

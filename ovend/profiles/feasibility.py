@@ -2,11 +2,9 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import groupby
 
-from ovend.control.thermal import ThermalModel
-from ovend.profiles.estimate import mass, wall_gap_celsius
+from ovend.profiles.estimate import Ability, mass, wall_gap_celsius
 from ovend.profiles.profile import Span
 from ovend.profiles.segments import Cool, Leg, format_rate
 
@@ -15,28 +13,9 @@ _MARGIN = 1.05  # no model is better than this
 _NEGLIGIBLE_CELSIUS = 2.0
 
 
-@dataclass(frozen=True)
-class _Oven:
-    model: ThermalModel
-    max_power: float
-
-    def fastest(self, verb: str, celsius: float, after_s: float, gap_celsius: float) -> float:
-        """Return the °C/s that it can keep up, this long into a ramp.
-
-        The ramp began with the walls `gap_celsius` colder than the chamber.
-        """
-        model = self.model
-        soaking = model.wall_per_s * gap_celsius * math.exp(-after_s / model.wall_lag_s)
-        loss = model.loss_celsius_per_s(celsius) + soaking
-        net = model.rate_celsius_per_s * self.max_power - loss if verb == "heat" else loss
-        return net / mass(model, after_s)
-
-
-def warnings_for(
-    spans: Iterable[Span], model: ThermalModel, max_power: float, first_number: int = 1
-) -> list[str]:
+def warnings_for(spans: Iterable[Span], oven: Ability, first_number: int = 1) -> list[str]:
     """Return one warning for each run of neighbouring segments that have the same trouble."""
-    oven, number = _Oven(model, max_power), first_number
+    number = first_number
     warnings: list[str] = []
     for trouble, group in groupby(_troubles(spans, oven), lambda each: each[0]):
         _, alike, gaps_celsius = zip(*group, strict=True)
@@ -51,7 +30,19 @@ def warnings_for(
     return warnings
 
 
-def _troubles(spans: Iterable[Span], oven: _Oven) -> Iterator[tuple[str | None, Span, float]]:
+def _fastest(oven: Ability, verb: str, celsius: float, after_s: float, gap_celsius: float) -> float:
+    """Return the °C/s that it can keep up, this long into a ramp.
+
+    The ramp began with the walls `gap_celsius` colder than the chamber.
+    """
+    model = oven.model
+    soaking = model.wall_per_s * gap_celsius * math.exp(-after_s / model.wall_lag_s)
+    if verb == "heat":
+        return (oven.spare_celsius_per_s(celsius) - soaking) / mass(model, after_s)
+    return (model.loss_celsius_per_s(celsius) + soaking) / mass(model, after_s)
+
+
+def _troubles(spans: Iterable[Span], oven: Ability) -> Iterator[tuple[str | None, Span, float]]:
     """Yield each segment's trouble, and how far the walls are behind at its start."""
     gap_celsius = 0.0
     trouble: str | None
@@ -60,8 +51,8 @@ def _troubles(spans: Iterable[Span], oven: _Oven) -> Iterator[tuple[str | None, 
         rise_celsius = segment.celsius - span.from_celsius
         verb = "cool" if rise_celsius < 0.0 or isinstance(segment, Cool) else "heat"
         # The end is the hardest part, whichever way it goes.
-        possible = oven.fastest(verb, segment.celsius, span.seconds, gap_celsius)
-        is_beyond_reach = oven.fastest(verb, segment.celsius, 0.0, 0.0) < 0.0
+        possible = _fastest(oven, verb, segment.celsius, span.seconds, gap_celsius)
+        is_beyond_reach = _fastest(oven, verb, segment.celsius, 0.0, 0.0) < 0.0
         if verb == "heat" and is_beyond_reach:
             trouble = "too hot"
         elif isinstance(segment, Cool):
@@ -76,7 +67,9 @@ def _troubles(spans: Iterable[Span], oven: _Oven) -> Iterator[tuple[str | None, 
         gap_celsius = wall_gap_celsius(oven.model, gap_celsius, rise_celsius, span.seconds)
 
 
-def _explain(trouble: str, first: Span, last: Span, gap_celsius: float, oven: _Oven) -> str | None:
+def _explain(
+    trouble: str, first: Span, last: Span, gap_celsius: float, oven: Ability
+) -> str | None:
     celsius, seconds = last.segment.celsius, last.end_s - first.start_s
     if trouble == "too hot":
         return f"{celsius:.0f} °C is hotter than this oven is likely to get"
@@ -87,9 +80,9 @@ def _explain(trouble: str, first: Span, last: Span, gap_celsius: float, oven: _O
         return None
     asked = change_celsius / seconds if seconds else math.inf
     halfway_celsius = (celsius + first.from_celsius) / 2.0
-    if oven.fastest(trouble, halfway_celsius, seconds, gap_celsius) * _MARGIN < asked:
+    if _fastest(oven, trouble, halfway_celsius, seconds, gap_celsius) * _MARGIN < asked:
         celsius = halfway_celsius  # which says more about the whole of it
-    possible = format_rate(max(oven.fastest(trouble, celsius, seconds, gap_celsius), 0.0))
+    possible = format_rate(max(_fastest(oven, trouble, celsius, seconds, gap_celsius), 0.0))
     return (
         f"{format_rate(asked) if seconds else 'a jump'} is asked, but near {celsius:.0f} °C "
         f"this oven can {trouble} at about {possible}"

@@ -6,8 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ovend.control.law import Floats
-from ovend.control.thermal import ThermalModel
-from ovend.profiles.estimate import Length, segment_s
+from ovend.profiles.estimate import Ability, Length, segment_s
 from ovend.profiles.profile import Profile, Span
 from ovend.profiles.segments import ConeRamp, Cool, Hold
 
@@ -37,7 +36,7 @@ class Plan:
         heated = (i for i, step in enumerate(profile.segments) if not isinstance(step, Cool))
         self._last_heated_index = max(heated, default=-1)
         self._ends_s: list[float] = []  # of each segment, from the end of this plan's first
-        self._ends_model: ThermalModel | None = None
+        self._ends_ability: Ability | None = None
 
     def span(self, index: int) -> Span:
         return self._spans[index - self.first_index]
@@ -48,23 +47,18 @@ class Plan:
         return [Span(segment, start_s + clock_s, seconds - clock_s, from_celsius), *later]
 
     def length_left(
-        self,
-        index: int,
-        clock_s: float,
-        oven_celsius: float,
-        model: ThermalModel | None,
-        most_power: float,
+        self, index: int, clock_s: float, oven_celsius: float, ability: Ability | None
     ) -> Length:
         """Return the time to the end, with the waits that the model foresees."""
-        if not self._ends_s or self._ends_model is not model:  # too slow to do for every status
+        if not self._ends_s or self._ends_ability is not ability:  # too slow to do for every status
             lengths_s = (
-                segment_s(span.segment, before.segment.celsius, span.seconds, model, most_power)
+                segment_s(span.segment, before.segment.celsius, span.seconds, ability)
                 for before, span in pairwise(self._spans)
             )
             self._ends_s = [0.0] * self.first_index + list(accumulate(lengths_s, initial=0.0))
-            self._ends_model = model
+            self._ends_ability = ability
         span, ends_s, last_heated = self.span(index), self._ends_s, self._last_heated_index
-        now_s = segment_s(span.segment, oven_celsius, span.seconds - clock_s, model, most_power)
+        now_s = segment_s(span.segment, oven_celsius, span.seconds - clock_s, ability)
         total_s = now_s + ends_s[-1] - ends_s[index]
         cooling_s = total_s if index > last_heated else ends_s[-1] - ends_s[last_heated]
         return Length(total_s - cooling_s, cooling_s)

@@ -7,9 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from ovend.control.law import Floats
-from ovend.control.thermal import ThermalModel
 from ovend.profiles.changes import Changes
-from ovend.profiles.estimate import Length
+from ovend.profiles.estimate import Ability, Length
 from ovend.profiles.heat_work import HeatWork
 from ovend.profiles.joining import joining_index
 from ovend.profiles.plan import Plan
@@ -35,8 +34,7 @@ class ProfileRun:
         band_celsius: float | None = None,
         from_present: bool = False,
         from_here: bool = False,
-        model: ThermalModel | None = None,
-        most_power: float = 1.0,
+        ability: Ability | None = None,
         heat_work: HeatWork | None = None,
         cone_offsets: Mapping[str, float] | None = None,
     ) -> None:
@@ -50,7 +48,7 @@ class ProfileRun:
         self._fingerprint = profile.fingerprint
         self._changes = Changes()
         self._band_celsius = band_celsius
-        self.model, self._most_power = model, most_power
+        self.ability = ability
         self._check = WaypointCheck(profile)
         self._oven_celsius = start_celsius
         self._measured = True
@@ -144,8 +142,7 @@ class ProfileRun:
     def length_left(self) -> Length:
         if self.outcome:
             return Length(0.0, 0.0)
-        index, clock_s, celsius = self._index, self._clock_s, self._oven_celsius
-        return self._plan.length_left(index, clock_s, celsius, self.model, self._most_power)
+        return self._plan.length_left(self._index, self._clock_s, self._oven_celsius, self.ability)
 
     def status(self) -> ProfileStatus:
         left = self.length_left()
@@ -212,7 +209,7 @@ class ProfileRun:
         self.segment: Segment = self.profile.segments[index]
         self._clock_s = 0.0
         self._soaking = False
-        self._wait: Wait = Wait(self.model.lag_s if self.model else 0.0)
+        self._wait: Wait = Wait(self.ability.model.lag_s if self.ability else 0.0)
         self._waiting = isinstance(self.segment, Hold | Cool)
 
     def _soak_band_celsius(self) -> float | None:

@@ -45,7 +45,9 @@ def test_a_bad_profile_warns_once_and_fails_only_when_strict(tmp_path):
 def test_profiles_are_held_against_the_limits_and_the_saved_model(tmp_path):
     settings = {"profiles_dir": str(examples_folder())}
     assert "reflow-leaded: cannot be run" in check(write_config(tmp_path, **settings)).output
-    path = write_config(tmp_path, limits={"max_setpoint": 260, "max_temp": 280}, **settings)
+    limits = {"max_setpoint": 1250, "max_temp": 1280}
+    helper = {"kind": "sim", "chip": "max31856"}
+    path = write_config(tmp_path, limits=limits, helper=helper, **settings)
     assert "Warning" not in check(path).output
     (tmp_path / "state").mkdir()
     (tmp_path / "state" / "state.json").write_text(json.dumps(SLOW_OVEN))

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from ovend.control.thermal import ThermalModel, Twin
-from ovend.profiles.estimate import free_cooling_s
+from ovend.profiles.estimate import Ability, free_cooling_s
 from ovend.profiles.feasibility import warnings_for
 from ovend.profiles.profile import Profile, legs_through
 from ovend.profiles.segments import Cool, Hold, Ramp
@@ -13,7 +13,7 @@ HEAVY_WALLS = replace(MODEL, wall_per_s=0.01, wall_lag_s=300.0)
 
 
 def warnings(*segments, model=MODEL, max_power=1.0):
-    return warnings_for(Profile("test", segments).spans(20.0), model, max_power)
+    return warnings_for(Profile("test", segments).spans(20.0), Ability(model, max_power))
 
 
 def test_a_possible_schedule_has_no_warning():

@@ -2,7 +2,6 @@ import os
 
 import pytest
 
-from ovend.config.sections.limits import Limits
 from ovend.errors import CommandError
 from ovend.profiles.library import MOST_PROFILES, examples_folder, load_library
 
@@ -75,9 +74,23 @@ def test_a_missing_folder_is_empty_and_a_file_in_its_place_is_a_problem(tmp_path
     assert "cannot be listed" in load_library(tmp_path / "profiles", None).problems["profiles"]
 
 
-def test_the_shipped_profiles_load_and_all_but_reflow_fit_the_default_limits():
+def test_the_shipped_profiles_load_with_their_peaks_and_no_warning():
     library = load_library(examples_folder(), None)
-    limit = Limits().max_setpoint
-    too_hot = [name for name, each in library.profiles.items() if each.peak_celsius > limit]
-    assert (len(library.profiles), library.problems) == (6, {})
-    assert too_hot == ["reflow-lead-free", "reflow-leaded"]
+    assert library.problems == {}
+    assert not any(each.warnings for each in library.profiles.values())
+    assert {
+        name: round(each.aimed({}).peak_celsius) for name, each in library.profiles.items()
+    } == {
+        "anneal-pla": 90,
+        "bisque-cone-04": 1063,
+        "dry-petg": 60,
+        "dry-pla": 45,
+        "glass-fuse": 810,
+        "glaze-cone-6": 1214,
+        "mash": 76,
+        "powder-coat": 190,
+        "reflow-lead-free": 243,
+        "reflow-leaded": 215,
+        "steel-harden": 815,
+        "steel-temper": 200,
+    }

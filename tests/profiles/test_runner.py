@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ovend.control.thermal import ThermalModel
+from ovend.profiles.estimate import Ability
 from ovend.profiles.profile import Profile, hold_profile, legs_through, ramp_profile
 from ovend.profiles.runner import ProfileRun
 from ovend.profiles.segments import Cool, Hold, Ramp
@@ -243,7 +244,7 @@ def test_starting_from_the_present_skips_the_climb_but_never_a_soak(celsius, tar
 
 def test_the_time_left_includes_the_models_estimate_of_the_climb_and_of_a_free_cool():
     model = ThermalModel(1.0, 1.0, 1.0, 1.0, loss_per_s=0.001, room_celsius=20.0)
-    run = steps(Hold(120, 100), Cool(70), model=model)
+    run = steps(Hold(120, 100), Cool(70), ability=Ability(model))
     status, climb_s = run.status(), -1000 * np.log(0.9)
     assert status["heating_left_s"] == pytest.approx(climb_s + 100, rel=0.03)
     assert status["time_left_s"] - status["heating_left_s"] == pytest.approx(693, rel=0.01)

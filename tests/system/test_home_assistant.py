@@ -13,10 +13,11 @@ from tests.support.home_assistant import run_home_assistant
 
 MANUAL = (Path(__file__).parents[2] / "docs/home-assistant.md").read_text()
 _, CARD, AUTOMATIONS = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
-PROFILE = "steps:\n  - ramp: 90 °C\n    rate: 20 °C/min\n  - hold: 6 min\n"
+PROFILE = "steps:\n  - ramp: 90 °C\n    rate: 20 °C/min\n  - {hold: 6 min, message: Open <it>}\n"
 AWKWARD_NAME = "Pâte {{ 7 * 7 }} 'à' {% x"
 PANEL = {"contactor_pin": 23, "contactor_drive": "level", "button_pin": 13, "led_pin": 24}
 RELAY_AND_LOAD = ("_heater_switchings", "_air_target", "_load_probe_problem")
+OF_A_KILN = ("_cone_reached", "_cone_offsets")
 HEATING_S = 180
 
 pytestmark = pytest.mark.timeout(900)
@@ -47,7 +48,7 @@ def metric(tmp_path_factory):
         settings = {
             "speed": 60,
             "mqtt": {"host": broker.host, "port": broker.port},
-            "heater": {"watts": 1600},
+            "heater": {"watts": 1600, "price_per_kwh": 0.3, "currency": "€"},
             "extra_probes": [{"name": "Außen wand"}],
             "panel": {"pin_factory": "mock"} | PANEL,
         }
@@ -74,7 +75,7 @@ def daemon(metric):
 
 def test_one_device_has_every_entity_that_the_manual_names(home):
     for entity_id in re.findall(r"\b(?:\w*sensor|button|select|number)\.oven\w+", MANUAL):
-        if not entity_id.endswith(("_door", "_emergency_stop", *RELAY_AND_LOAD)):  # see below
+        if not entity_id.endswith(("_door", "_emergency_stop", *RELAY_AND_LOAD, *OF_A_KILN)):
             home.wait_for(entity_id)
     assert home.ask("devices") == ["oven"]
     assert yaml.safe_load(CARD)["cards"][0]["entity"] == "climate.oven"
@@ -150,6 +151,21 @@ def test_a_profile_is_paused_and_completes(home, daemon):
     )
 
 
+def test_a_run_is_steered_and_priced(home, daemon):
+    daemon.command(TOASTER_PLANT, "SELECT bake")
+    home.call("button.press", "button.oven_start_profile_from_here")
+    home.call("button.press", "button.oven_add_5_minutes")
+    home.call("number.set_value", "number.oven_segment_target", value=95)
+    home.wait_for("sensor.oven_segment", "hold 95 °C for 11 min", timeout_s=HEATING_S)
+    home.wait_for("sensor.oven_message", "Open <it>")
+    assert float(home.wait_for("number.oven_segment_target")["state"]) == 95
+    home.wait_for("sensor.oven_last_run", "done", timeout_s=HEATING_S)
+    home.wait_for("sensor.oven_mode", "off", timeout_s=HEATING_S)
+    end = daemon.status()["last_run"]
+    home.wait_for("sensor.oven_run_energy", lambda it: it["state"] == str(end["energy_kwh"]))
+    assert home.wait_for("sensor.oven_run_cost", str(end["cost"]))["unit_of_measurement"] == "€"
+
+
 def test_a_fault_is_shown_told_and_reset(home, daemon):
     daemon.command(TOASTER_PLANT, "ON", "SIM probe_open")
     home.wait_for("binary_sensor.oven_problem", "on")
@@ -213,6 +229,22 @@ def test_a_relay_and_a_probe_in_the_load_bring_entities_of_their_own(home, metri
         home.wait_for("sensor.kiln_heater_switchings", lambda it: it["state"] in ("0", "0.0"))
         home.wait_for("sensor.kiln_air_target", "unknown")
         home.wait_for("binary_sensor.kiln_load_probe_problem", is_known)
+
+
+def test_a_kiln_is_fired_to_a_cone_by_typed_commands(home, metric, tmp_path):
+    settings = {
+        "helper": {"kind": "sim", "rig": "kiln", "chip": "max31856", "speed": 200},
+        "limits": {"max_setpoint": 1250, "max_temp": 1280},
+    }
+    with Daemon(write_config(tmp_path, name="pots", mqtt=metric[2]["mqtt"], **settings)):
+        home.wait_for("sensor.pots_cone_offsets", "no offsets")
+        home.call("text.set_value", "text.pots_command", value="CONE 06 OFFSET -5")
+        home.wait_for("sensor.pots_cone_offsets", "cone 06: -5 °C")
+        home.call("text.set_value", "text.pots_command", value="AFTER 100h CONE 06 GLAZE")
+        home.wait_for("sensor.pots_waiting_start", "CONE 06 GLAZE")
+        home.call("text.set_value", "text.pots_command", value="PROFILE: SET 640 1")
+        home.wait_for("sensor.pots_last_run", "done", timeout_s=HEATING_S)
+        home.wait_for("sensor.pots_cone_reached", lambda it: it["state"].startswith("cone 02"))
 
 
 def test_an_imperial_home_assistant_that_starts_later(tmp_path):

@@ -20,7 +20,7 @@ needs_real_profiles = pytest.mark.skipif(not REAL_PROFILES.is_dir(), reason="no 
 def run_to_the_end(rig, folder, name, unit=None):
     loop = Loop(rig, tuned_state(rig), profiles_dir=str(folder), profile_settings={"unit": unit})
     loop.command(f"RUN {name}")
-    step_s = 1.0 if rig in ("kiln", "annealer", "dryer") else 0.25  # a firing is long
+    step_s = 1.0 if rig != "toaster" else 0.25  # a firing is long
     peak_celsius = 0.0
     while loop.oven.mode == "profile":
         loop.tick(step_s)
@@ -37,6 +37,12 @@ def run_to_the_end(rig, folder, name, unit=None):
         ("powder-coat", "toaster", 190),
         ("reflow-leaded", "toaster", 215),
         ("reflow-lead-free", "toaster", 243),
+        ("bisque-cone-04", "kiln", 1063),
+        ("glaze-cone-6", "kiln", 1214),
+        ("glass-fuse", "kiln", 810),
+        ("steel-harden", "kiln", 815),
+        ("steel-temper", "kiln", 200),
+        ("mash", "water_bath", 76),
     ],
 )
 def test_a_shipped_profile_runs_to_done(name, rig, peak_celsius):

@@ -1,22 +1,25 @@
 """What a profile will do on this oven. `RUN`, `check`, `simulate` and the page all ask here."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from ovend.config.settings import Settings
-from ovend.control.thermal import ThermalModel
-from ovend.profiles.estimate import Length, full_power_s
+from ovend.profiles.estimate import Ability, Length, full_power_s
 from ovend.profiles.feasibility import warnings_for
 from ovend.profiles.heat_work import HeatWork
 from ovend.profiles.profile import Profile
 from ovend.profiles.runner import ProfileRun
 from ovend.profiles.segments import ConeRamp, Cool, Leg
+from ovend.state import KnownOven
 from ovend.units import format_duration
 
 ASSUMED_ROOM_CELSIUS = 22.0
 
 _WARM_BY_CELSIUS = 15.0  # over the first target, and the oven is being led down
 _COLD_CELSIUS = 45.0
+_TRUSTED_RISE = 2.0  # times the rise above the room over which a model was checked
 _WATT_SECONDS_PER_KWH = 3.6e6
 
 
@@ -53,12 +56,18 @@ class ProfileSetup:
     """All that a profile's run depends on, but the temperature. Any thread may use it."""
 
     settings: Settings
-    model: ThermalModel | None
+    oven: KnownOven | None
     cone_offsets: Mapping[str, float]
 
-    @property
-    def most_power(self) -> float:
-        return min(self.settings.limits.max_power, self.settings.limits.max_average_power)
+    @cached_property
+    def ability(self) -> Ability | None:
+        if self.oven is None:
+            return None
+        model, limits, known_to_celsius = self.oven.tuning.thermal, self.settings.limits, math.inf
+        if checked := self.oven.checked_celsius:
+            rise_celsius = checked[1] - model.room_celsius
+            known_to_celsius = model.room_celsius + _TRUSTED_RISE * rise_celsius
+        return Ability(model, min(limits.max_power, limits.max_average_power), known_to_celsius)
 
     def begin(self, profile: Profile, celsius: float, from_here: bool = False) -> ProfileRun:
         settings, offsets = self.settings, self.cone_offsets
@@ -69,8 +78,7 @@ class ProfileSetup:
             band_celsius=settings.profiles.band_celsius,
             from_present=settings.profiles.start_from_present,
             from_here=from_here,
-            model=self.model,
-            most_power=self.most_power,
+            ability=self.ability,
             # A cone that is fired to keeps to its own offset, and borrows none.
             heat_work=HeatWork(dict.fromkeys(cones, 0.0) | dict(offsets)),
             cone_offsets=offsets,
@@ -78,27 +86,26 @@ class ProfileSetup:
 
     def brief(self, profile: Profile, celsius: float | None, from_here: bool = False) -> Briefing:
         celsius = ASSUMED_ROOM_CELSIUS if celsius is None else celsius
-        run, model, heater = (
-            self.begin(profile, celsius, from_here),
-            self.model,
-            self.settings.heater,
-        )
+        run = self.begin(profile, celsius, from_here)
+        ability, heater = self.ability, self.settings.heater
         notes, warnings = list(profile.notes), list(profile.warnings)
         if from_here:
             notes.append(f"it joins at step {run.segment_index} ({run.segment})")
         elif warning := _led_down(run, celsius):
             warnings.append(warning)
         energy_kwh = None
-        if model:
-            warnings += warnings_for(run.spans_left, model, self.most_power, run.segment_index)
+        if ability:
+            warnings += warnings_for(run.spans_left, ability, run.segment_index)
+            if run.profile.peak_celsius > ability.known_to_celsius:
+                notes.append("ovend has not seen this oven so hot yet, so its estimates are rough")
             if heater.watts:
-                seconds = full_power_s(model, self.most_power, celsius, run.spans_left)
+                seconds = full_power_s(ability, celsius, run.spans_left)
                 energy_kwh = seconds * heater.watts / _WATT_SECONDS_PER_KWH
         cools = any(isinstance(span.segment, Cool) for span in run.spans_left)
         return Briefing(
             run.profile,
             run.length_left(),
-            cooling_is_known=not cools or bool(model and model.loss_per_s),
+            cooling_is_known=not cools or bool(ability and ability.model.loss_per_s),
             energy_kwh=energy_kwh,
             cost=heater.cost(energy_kwh),
             currency=heater.currency,

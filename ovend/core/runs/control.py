@@ -3,7 +3,6 @@
 from ovend import commands
 from ovend.config.loader import Config
 from ovend.control.law import Moment
-from ovend.control.thermal import ThermalModel
 from ovend.core.cone_offsets import ConeOffsets
 from ovend.core.controller import Controller
 from ovend.core.event_queue import EventQueue
@@ -50,7 +49,7 @@ class RunControl:
 
     @property
     def profile_setup(self) -> ProfileSetup:
-        return ProfileSetup(self._config, self._model, self._cone_offsets.by_cone)
+        return ProfileSetup(self._config, self._models.in_use, self._cone_offsets.by_cone)
 
     def start(self, command: commands.Command) -> str:
         activity, reply = prepare.start(self._conditions(), command)
@@ -150,7 +149,9 @@ class RunControl:
         """Call after each of the activity's proposals."""
         activity.note_heat(moment)
         if isinstance(activity, FollowingProfile):
-            activity.run.model = self._model  # a first run learns one on its way
+            run, oven = activity.run, self._models.in_use
+            if oven and (run.ability is None or run.ability.model is not oven.tuning.thermal):
+                run.ability = self.profile_setup.ability  # a first run learns on its way
             self._run.note_progress(activity, moment.celsius, self._config.profiles.resume)
         if activity.outcome:
             self._finish(activity)
@@ -182,11 +183,6 @@ class RunControl:
             delayed.preview = activity
             change = f"{delayed.line} now goes to {delayed.peak_celsius:.4g} °C"
             self._events.tell("warning", f"The waiting start has changed: {change}.")
-
-    @property
-    def _model(self) -> ThermalModel | None:
-        oven = self._models.in_use
-        return oven.tuning.thermal if oven else None
 
     def _conditions(self) -> prepare.Conditions:
         run, sensors, controller = self._run, self._sensors, self._controller

@@ -184,7 +184,7 @@ def _follow(
         f"Running {profile.name}: {briefing.summary}",
         *(f"Note: {note}" for note in briefing.notes),
         *(f"Warning: {warning}" for warning in briefing.warnings),
-        *([_FIRST_PROFILE] if now.scouting and not setup.model else []),
+        *([_FIRST_PROFILE] if now.scouting and not setup.oven else []),
     ]
     begin_at = partial(setup.begin, profile, from_here=from_here)
     return FollowingProfile(profile, begin_at, celsius, source, line), "\n".join(lines)
