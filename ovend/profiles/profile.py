@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from ovend.profiles.cones import CONES
+from ovend.profiles.paste import Paste
 from ovend.profiles.segments import ConeRamp, Cool, Hold, Leg, Ramp, Segment, is_soak
 
 Waypoint = tuple[float, float]  # seconds, °C
@@ -36,6 +37,7 @@ class Profile:
     unit: Literal["C", "F", "K"] = "C"  # the file's own, in which the peak is said too
     notes: tuple[str, ...] = ()  # how the file was understood, where it left something unsaid
     warnings: tuple[str, ...] = ()  # of what may not mean what its writer meant
+    paste: Paste | None = None  # the window by which a reflow is judged
 
     @cached_property
     def peak_celsius(self) -> float:

@@ -10,6 +10,7 @@ from ovend import units
 from ovend.errors import FileError
 from ovend.files.yaml_document import KeyPath, YamlDocument, read_yaml
 from ovend.profiles.cones import USUAL, parse_cone
+from ovend.profiles.formats.paste_window import read_paste
 from ovend.profiles.formats.waypoints import (
     LONGEST_S,
     MOST_STEPS,
@@ -23,7 +24,7 @@ _Value = TypeVar("_Value")
 
 MAX_NATIVE_BYTES = 32 * 1024
 LONGEST_MESSAGE = 200
-_TOP_KEYS = ("steps", "name", "description", "unit", "band", "liquidus")
+_TOP_KEYS = ("steps", "name", "description", "unit", "band", "liquidus", "paste")
 _SHARED_KEYS = ("band", "timeout", "fan", "message")
 _STEP_KEYS = {
     "ramp": ("ramp", "rate", "time", *_SHARED_KEYS),
@@ -65,7 +66,9 @@ class _Reader:
             raise self._error(("steps", len(steps) - 1), advice)
         description = self._read((), top, "description", str.strip) or ""
         liquidus_celsius = self._read((), top, "liquidus", self._parse_celsius)
-        profile = Profile(name, segments, description, liquidus_celsius)
+        paste = read_paste(self._document, liquidus_celsius, self._parse_celsius, self._parse_rate)
+        liquidus_celsius = paste.liquidus_celsius if paste else liquidus_celsius
+        profile = Profile(name, segments, description, liquidus_celsius, paste=paste)
         if profile.duration_s(segments[0].celsius) > LONGEST_S:
             raise self._error(("steps",), f"lasts over the limit of {LONGEST_S / 86400:g} days")
         return profile
