@@ -50,14 +50,18 @@ _CHART_CELSIUS: dict[str, tuple[int | None, int, int]] = {
 _PREFIX = re.compile(r"(?:cone|[\^δ∆△▲]) ?")
 _HALF = re.compile(r"(?:[ -]?1[/⁄]2|,5)$")  # noqa: RUF001 - NFKC makes this slash of ½
 _MOST_EXPONENT = 50.0
+_HOUR_IS_WORTH_CELSIUS = 20.0  # Orton's rule for a hold
+_LONGEST_MEMORY_CELSIUS = 50.0  # the middle of the last 100 °C, which is what the chart goes by
 
 
 @dataclass(frozen=True)
 class Cone:
-    """A steady climb bends the cone at the temperature T where `bending_rate(T)` is its own rate.
+    """A climb bends the cone at the temperature T where `bending_rate(T)` is its recent rate.
 
     The logarithm of that rate is taken as straight between the chart's columns, so the model is
-    exact at all three. One activation energy for each cone would be up to 6 °C out.
+    exact at all three. "Recent" fades over `memory_celsius`, which is set so that a hold is worth
+    what Orton says. An Arrhenius integral is up to 6 °C off the chart, and gives a hold at
+    stoneware heat half as much credit again.
     """
 
     name: str
@@ -65,6 +69,7 @@ class Cone:
     fast_celsius: float  # at 150 °C/h: the chart's hottest figure
     growth_below_per_celsius: float
     growth_above_per_celsius: float
+    memory_celsius: float
 
     def offset_by(self, celsius: float) -> "Cone":
         """Return the cone as a kiln sees it that must read this much more to bend it."""
@@ -73,30 +78,30 @@ class Cone:
 
     def bending_rate(self, celsius: float) -> float:
         """Return the °C/s of the steady climb that bends the cone just here."""
-        exponent = self._growth(celsius) * (celsius - self.usual_celsius)
+        above_celsius = celsius - self.usual_celsius
+        exponent = self._growth(above_celsius > 0.0) * above_celsius
         return USUAL * math.exp(min(exponent, _MOST_EXPONENT))
 
     def work_per_s(self, celsius: float) -> float:
-        """Return the share of the cone's heat work that a second at this temperature does."""
-        return self._growth(celsius) * self.bending_rate(celsius)
+        """Return the share of the cone's heat work that a second's hold here does."""
+        return self.bending_rate(celsius) / self.memory_celsius
 
     def end_celsius(self, celsius_per_s: float, hold_s: float = 0.0) -> float:
         """Return where a steady climb must stop, for it and a hold there to bend the cone."""
-        for growth in (self.growth_above_per_celsius, self.growth_below_per_celsius):
-            rate = 1.0 / (1.0 / celsius_per_s + growth * hold_s)
-            if (above_celsius := math.log(rate / USUAL) / growth) >= 0.0:
-                break
-        return self.usual_celsius + above_celsius
+        rate = 1.0 / (1.0 / celsius_per_s + hold_s / self.memory_celsius)
+        return self.usual_celsius + math.log(rate / USUAL) / self._growth(rate > USUAL)
 
-    def _growth(self, celsius: float) -> float:
-        is_above = celsius > self.usual_celsius
+    def _growth(self, is_above: bool) -> float:
         return self.growth_above_per_celsius if is_above else self.growth_below_per_celsius
 
 
 def _cone(name: str, slow: int | None, usual: int, fast: int) -> Cone:
     above = math.log(FAST / USUAL) / (fast - usual)
     below = above if slow is None else math.log(USUAL / SLOW) / (usual - slow)
-    return Cone(name, float(usual), float(fast), below, above)
+    memory_celsius = USUAL * 3600.0 / math.expm1(_HOUR_IS_WORTH_CELSIUS * below)
+    # With less than 1 / growth, climbing on would undo work that was done.
+    memory_celsius = min(max(memory_celsius, 1.0 / below), _LONGEST_MEMORY_CELSIUS)
+    return Cone(name, float(usual), float(fast), below, above, memory_celsius)
 
 
 CONES = {name: _cone(name, *columns) for name, columns in _CHART_CELSIUS.items()}

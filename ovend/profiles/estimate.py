@@ -16,19 +16,27 @@ _LEAST_SPARE_POWER = 0.05  # a model is not exact enough to say how slowly a fla
 
 @dataclass(frozen=True)
 class Ability:
-    """What an oven can do, by its model and within its limits."""
+    """What an oven can do. Losses fitted in a cool kiln can be tenfold out in a hot one."""
 
     model: ThermalModel
     most_power: float = 1.0
     known_to_celsius: float = math.inf
+    rated_celsius: float = math.inf  # what its owner says that it can hold
 
     def spare_celsius_per_s(self, celsius: float) -> float:
-        """Return the heat that is left for climbing. Where that is not known, the most it can be.
-
-        Losses that were fitted in a cool kiln can be twice too large in a hot one.
-        """
+        """Return the heat that is left for climbing. Where that is not known, the most it can be."""
         loss = self.model.loss_celsius_per_s(min(celsius, self.known_to_celsius))
         return self.model.rate_celsius_per_s * self.most_power - loss
+
+    def loss_celsius_per_s(self, celsius: float) -> float:
+        """Where the loss is not known, it is under the line to full power at the rated heat."""
+        model, known_celsius = self.model, self.known_to_celsius
+        loss = model.loss_celsius_per_s(celsius)
+        if not known_celsius < celsius <= self.rated_celsius:
+            return loss
+        share = (celsius - known_celsius) / (self.rated_celsius - known_celsius)
+        known_loss = model.loss_celsius_per_s(known_celsius)
+        return min(loss, known_loss + share * (model.rate_celsius_per_s - known_loss))
 
 
 class Length(NamedTuple):
@@ -79,7 +87,7 @@ def full_power_s(ability: Ability, start_celsius: float, spans: Iterable[Span]) 
             rise_celsius = segment.celsius - celsius
             gap_after = wall_gap_celsius(model, gap_celsius, rise_celsius, part_s)
             wall_rise = rise_celsius - (gap_after - gap_celsius)
-            losses = map(model.loss_celsius_per_s, _middles(celsius, segment.celsius))
+            losses = map(ability.loss_celsius_per_s, _middles(celsius, segment.celsius))
             heat_celsius = (
                 (1.0 + model.element_mass) * rise_celsius
                 + model.wall_per_s * model.wall_lag_s * wall_rise

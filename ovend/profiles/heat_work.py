@@ -20,22 +20,22 @@ class HeatWork:
     def __init__(self, offsets: Mapping[str, float] | None = None) -> None:
         self.peak_celsius = -math.inf
         self._cones = [cone.offset_by(_offset(name, offsets or {})) for name, cone in CONES.items()]
+        self._top_celsius = -math.inf  # the hottest that has been booked
+        self._paces_s_per_celsius: dict[str, float] = {}  # one over the recent rate, for each cone
         self._shares: dict[str, float] = {}
         self._unbooked_s = self._unbooked_celsius_s = 0.0
 
     def add(self, dt_s: float, celsius: float) -> None:
-        if not self._shares:  # an oven that is hot already is taken to have climbed as usual
-            self._shares = {cone.name: cone.bending_rate(celsius) / USUAL for cone in self._cones}
         self.peak_celsius = max(self.peak_celsius, celsius)
         if celsius < _IDLE_BELOW_CELSIUS:
             return
+        if not self._shares:  # the climb to here is taken to have been as usual
+            self._take(celsius, dict.fromkeys(CONES, 1.0 / USUAL))
         self._unbooked_s += dt_s
         self._unbooked_celsius_s += celsius * dt_s
         if (seconds := self._unbooked_s) >= _BOOK_EVERY_S:
-            mean_celsius = self._unbooked_celsius_s / seconds
+            self._book(seconds, self._unbooked_celsius_s / seconds)
             self._unbooked_s = self._unbooked_celsius_s = 0.0
-            for cone in self._cones:
-                self._shares[cone.name] += seconds * cone.work_per_s(mean_celsius)
 
     def add_gap(self, seconds: float, from_celsius: float, to_celsius: float) -> None:
         """Count a time with no readings, such as a power cut, as a straight line."""
@@ -55,18 +55,35 @@ class HeatWork:
         return next(down, f"below {next(iter(CONES))}")
 
     def to_dict(self) -> dict[str, Any] | None:
-        if self.peak_celsius < _IDLE_BELOW_CELSIUS:
+        if not self._shares:
             return None
-        shares = {name: float(f"{share:.5g}") for name, share in self._shares.items()}
-        return {"peak_celsius": self.peak_celsius, "shares": shares}
+        paces = {name: float(f"{pace:.5g}") for name, pace in self._paces_s_per_celsius.items()}
+        return {"peak_celsius": self._top_celsius, "paces": paces}
 
     def restore(self, saved: Mapping[str, Any]) -> None:
         """Raises ValueError, LookupError or TypeError if it is damaged."""
-        shares = {name: float(saved["shares"][name]) for name in CONES}
+        paces = {name: float(saved["paces"][name]) for name in CONES}
         peak_celsius = float(saved["peak_celsius"])
-        if min(shares.values()) < 0.0 or not math.isfinite(sum(shares.values()) + peak_celsius):
+        if min(paces.values()) < 0.0 or not math.isfinite(sum(paces.values()) + peak_celsius):
             raise ValueError("the saved heat work is damaged")
-        self._shares, self.peak_celsius = shares, peak_celsius
+        self.peak_celsius = peak_celsius
+        self._take(peak_celsius, paces)
+
+    def _book(self, seconds: float, celsius: float) -> None:
+        """Time counts for less, the further it was below the top."""
+        top_celsius, paces = max(self._top_celsius, celsius), {}
+        for cone in self._cones:
+            memory = cone.memory_celsius
+            kept = math.exp((self._top_celsius - top_celsius) / memory)
+            added = math.exp((celsius - top_celsius) / memory) * seconds / memory
+            paces[cone.name] = kept * self._paces_s_per_celsius[cone.name] + added
+        self._take(top_celsius, paces)
+
+    def _take(self, top_celsius: float, paces: dict[str, float]) -> None:
+        self._top_celsius, self._paces_s_per_celsius = top_celsius, paces
+        self._shares = {
+            cone.name: cone.bending_rate(top_celsius) * paces[cone.name] for cone in self._cones
+        }
 
 
 def _offset(name: str, offsets: Mapping[str, float]) -> float:

@@ -106,6 +106,13 @@ def test_a_hold_is_part_of_the_work(most_per_h):
     assert held.run.heat_work.share("06") == pytest.approx(1.0, abs=0.03)
 
 
+@pytest.mark.parametrize("name", ["018", "06", "04", "6", "10"])
+@pytest.mark.parametrize(("minutes", "worth_celsius"), [(20, 10), (60, 20), (120, 30)])
+def test_a_hold_is_worth_what_orton_says(name, minutes, worth_celsius):
+    peak_celsius = Kiln(name, 60, minutes * 60).fire().peak_celsius
+    assert CHART[name][1] - peak_celsius == pytest.approx(worth_celsius, abs=4)
+
+
 def test_a_pause_near_the_top_ends_when_the_cone_is_down():
     kiln = Kiln("6", 60, Cool(1000)).fire(until=lambda kiln: kiln.celsius > 1200)
     kiln.run.pause()
@@ -122,7 +129,7 @@ def test_a_resume_remembers_the_work_that_was_done():
     position = json.loads(json.dumps(kiln.run.position()))
     kiln.run = kiln.new_run()
     kiln.run.restore(position)
-    assert kiln.fire().peak_celsius < 1208
+    assert kiln.fire().peak_celsius < 1210
 
 
 def test_a_kiln_that_stalls_just_short_soaks_to_the_cone():

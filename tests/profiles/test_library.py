@@ -86,7 +86,7 @@ def test_the_shipped_profiles_load_with_their_peaks_and_no_warning():
         "dry-petg": 60,
         "dry-pla": 45,
         "glass-fuse": 810,
-        "glaze-cone-6": 1214,
+        "glaze-cone-6": 1217,
         "mash": 76,
         "powder-coat": 190,
         "reflow-lead-free": 243,

@@ -38,7 +38,7 @@ def run_to_the_end(rig, folder, name, unit=None):
         ("reflow-leaded", "toaster", 215),
         ("reflow-lead-free", "toaster", 243),
         ("bisque-cone-04", "kiln", 1063),
-        ("glaze-cone-6", "kiln", 1214),
+        ("glaze-cone-6", "kiln", 1217),
         ("glass-fuse", "kiln", 810),
         ("steel-harden", "kiln", 815),
         ("steel-temper", "kiln", 200),

@@ -19,7 +19,7 @@ ASSUMED_ROOM_CELSIUS = 22.0
 
 _WARM_BY_CELSIUS = 15.0  # over the first target, and the oven is being led down
 _COLD_CELSIUS = 45.0
-_TRUSTED_RISE = 2.0  # times the rise above the room over which a model was checked
+_TRUSTED_RISE = 1.25  # times the rise above the room over which a model was checked
 _WATT_SECONDS_PER_KWH = 3.6e6
 
 
@@ -67,7 +67,8 @@ class ProfileSetup:
         if checked := self.oven.checked_celsius:
             rise_celsius = checked[1] - model.room_celsius
             known_to_celsius = model.room_celsius + _TRUSTED_RISE * rise_celsius
-        return Ability(model, min(limits.max_power, limits.max_average_power), known_to_celsius)
+        most_power = min(limits.max_power, limits.max_average_power)
+        return Ability(model, most_power, known_to_celsius, limits.max_setpoint)
 
     def begin(self, profile: Profile, celsius: float, from_here: bool = False) -> ProfileRun:
         settings, offsets = self.settings, self.cone_offsets
