@@ -24,7 +24,7 @@ class Ability:
     rated_celsius: float = math.inf  # what its owner says that it can hold
 
     def spare_celsius_per_s(self, celsius: float) -> float:
-        """Return the heat that is left for climbing. Where that is not known, the most it can be."""
+        """Return the heat that is left for climbing. Where it is unknown, the most it can be."""
         loss = self.model.loss_celsius_per_s(min(celsius, self.known_to_celsius))
         return self.model.rate_celsius_per_s * self.most_power - loss
 
