@@ -1,6 +1,6 @@
 """The pure core's front door: commands and samples in, power and status out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ovend import command_parser, commands
@@ -242,6 +242,13 @@ class Oven:
     def resume_interrupted(self, away_s: float | None) -> str:
         """Carry on with the profile that a power cut ended. Raises CommandError saying why not."""
         return self._run_control.resume_interrupted(away_s)
+
+    def redate_start(self, date_in: Callable[[float], str]) -> None:
+        """The caller's clock has been stepped. `date_in` words the date that is seconds away."""
+        if (delayed := self._run.delayed) and delayed.when:
+            delayed.when = date_in(delayed.left_s)
+            change = f"The waiting start keeps its delay, and so comes on {delayed.when}"
+            self._events.tell("warning", f"The clock was changed. {change}.")
 
     def shut_down(self) -> None:
         self._run.end("interrupted", "ovend was stopped")

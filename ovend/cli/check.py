@@ -10,6 +10,7 @@ from ovend.cli.options import config_option
 from ovend.config.loader import Config, load_config
 from ovend.core.runs.briefing import Briefing, ProfileSetup
 from ovend.core.runs.prepare import LIMIT_SLACK_CELSIUS
+from ovend.daemon.named_files import unusable_files
 from ovend.daemon.storage.reading_change import pending_notice
 from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import StateError
@@ -21,7 +22,7 @@ from ovend.state import State
 @config_option
 @click.option("--strict", is_flag=True, help="Fail on a warning too.")
 def command(config_path: Path, strict: bool) -> None:
-    """Check the config file and the profiles, without touching the hardware.
+    """Check the config, the files that it names and the profiles, without touching the hardware.
 
     It says how each profile is understood. Once the oven is tuned, it also says what a profile
     asks that the oven cannot do.
@@ -36,6 +37,7 @@ def command(config_path: Path, strict: bool) -> None:
     briefings = {name: setup.brief(each, None) for name, each in config.library.profiles.items()}
     warnings = [
         *config.warnings,
+        *(f"the daemon may not start: {problem}" for problem in unusable_files(config)),
         *config.library.problems.values(),
         *state_warnings,
         *_profile_warnings(briefings, config.limits.max_setpoint),

@@ -34,6 +34,7 @@ def command(config_path: Path, as_json: bool, no_wait: bool, words: tuple[str, .
       ovend ctl status     what the oven is doing
       ovend ctl watch      the same, one line each half second
       ovend ctl HELP       the daemon's commands
+      ovend ctl reload     read the config and the profiles again
       ovend ctl SET 150
       ovend ctl OFF
 
@@ -50,7 +51,8 @@ def command(config_path: Path, as_json: bool, no_wait: bool, words: tuple[str, .
             _command_as_json(client, line)
         else:
             click.echo(printable(client.command(line)))
-            if line.split()[0].upper() == "TUNE" and not no_wait:
+            is_tune = line.split()[0].upper() == "TUNE"
+            if is_tune and not no_wait and client.status()["start_in_s"] is None:
                 _follow_tuning(client)
 
 

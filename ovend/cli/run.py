@@ -10,7 +10,7 @@ import click
 from ovend.cli.options import config_option
 from ovend.daemon.systemd.journal import fields, logging_in_background
 from ovend.daemon.systemd.signals import Signals
-from ovend.errors import ConfigError, OvendError, StateError
+from ovend.errors import FileError, OvendError, StateError
 
 log = logging.getLogger(__name__)
 
@@ -29,5 +29,5 @@ def command(config_path: Path) -> None:
         except OvendError as error:
             log.error("%s", error, extra=fields(event="start_failed"))
             # Starting again cannot mend a file, and systemd is told so by this status.
-            status = os.EX_CONFIG if isinstance(error, ConfigError | StateError) else 1
+            status = os.EX_CONFIG if isinstance(error, FileError | StateError) else 1
     sys.exit(status)

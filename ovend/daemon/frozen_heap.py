@@ -18,14 +18,15 @@ class FrozenHeap:
         self._modules = 0
         self._due_s: float | None = None
 
-    def freeze(self) -> None:
-        gc.collect()  # frozen garbage would never be freed
+    def freeze(self, *, collect: bool = True) -> None:
+        if collect:  # frozen garbage is never freed, but that is better than a pause in a run
+            gc.collect()
         gc.freeze()
         self._modules, self._due_s = len(sys.modules), None
 
-    def poll(self) -> None:
+    def poll(self, *, may_pause: bool) -> None:
         """Freeze again after late imports, such as the dashboard's."""
         if len(sys.modules) != self._modules:
             self._modules, self._due_s = len(sys.modules), self._clock() + _IMPORTS_ARE_OVER_S
         elif self._due_s is not None and self._clock() >= self._due_s:
-            self.freeze()
+            self.freeze(collect=may_pause)

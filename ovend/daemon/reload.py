@@ -1,34 +1,65 @@
 """Reading the config again, off the control thread."""
 
 import threading
-from collections.abc import Iterator
-from dataclasses import dataclass
+import time
+from collections import deque
+from dataclasses import dataclass, replace
 from queue import SimpleQueue
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from ovend.config.chip_range import fit_to_scale
 from ovend.config.loader import Config, load_config
 from ovend.config.settings import Settings, too_high_for
-from ovend.errors import ConfigError, OvendError
+from ovend.daemon.commands.command_queue import MAX_WAITING_PER_SOURCE, QueuedCommand
+from ovend.daemon.config_changes import describe_changes, differing_keys
+from ovend.daemon.named_files import unusable_files
+from ovend.errors import CommandError, ConfigError, OvendError
+
+ANSWER_WITHIN_S = 4.0  # `ovend ctl` and the dashboard wait for 5 s
 
 _FIXED_AT_START = ("name", "state_dir", "helper", "panel", "mqtt", "web")
+_MOST_WARNINGS = 8
 
 
 @dataclass(frozen=True)
 class Reloaded:
     config: Config
     restart_needed: tuple[str, ...]  # keys that differ in the file, and keep their old values
+    changes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def describe(self) -> str:
+        lines = ["Reloaded.", *self.changes] if self.changes else ["Reloaded. Nothing has changed."]
+        if self.restart_needed:
+            lines.append(f"These wait for a restart of ovend: {', '.join(self.restart_needed)}.")
+        lines += (f"Warning: {warning}" for warning in self.warnings[:_MOST_WARNINGS])
+        if len(self.warnings) > _MOST_WARNINGS:
+            lines.append("`ovend check` lists more warnings.")
+        return "\n".join(lines)
 
 
 class Reloader:
+    """For the control thread. Whoever asks gets a reading that began after they asked."""
+
     def __init__(self) -> None:
         self.busy = False
+        self.is_wanted = False
+        self._for_this: deque[QueuedCommand] = deque()
+        self._for_next: deque[QueuedCommand] = deque()
         self._results: SimpleQueue[Reloaded | OvendError] = SimpleQueue()
 
+    def ask(self, queued: QueuedCommand) -> None:
+        """Raises CommandError in a flood."""
+        if len(self._for_next) >= MAX_WAITING_PER_SOURCE:
+            raise CommandError("the daemon is busy: send fewer commands")
+        self._for_next.append(queued)
+        self.is_wanted = True
+
     def start(self, running: Config) -> None:
-        self.busy = True
+        self.busy, self.is_wanted = True, False
+        self._for_this, self._for_next = self._for_next, deque()
         threading.Thread(target=self._read, args=(running,), name="reload", daemon=True).start()
 
     def take_result(self) -> Reloaded | OvendError | None:
@@ -37,9 +68,28 @@ class Reloader:
         self.busy = False
         return self._results.get()
 
+    def take_askers(self) -> list[QueuedCommand]:
+        """Return those whom the last result answers."""
+        askers, self._for_this = list(self._for_this), deque()
+        return askers
+
+    def take_overdue(self, within_s: float) -> list[QueuedCommand]:
+        """Return those who have waited this long. The reading goes on without them."""
+        overdue, posted_by_s = [], time.monotonic() - within_s
+        for askers in (self._for_this, self._for_next):
+            while askers and askers[0].posted_s <= posted_by_s:
+                overdue.append(askers.popleft())
+        return overdue
+
     def _read(self, running: Config) -> None:
         try:
-            self._results.put(merge(running, load_config(running.path)))
+            wanted = load_config(running.path)
+            warnings = (
+                *wanted.warnings,
+                *unusable_files(wanted),
+                *wanted.library.problems.values(),
+            )
+            self._results.put(replace(merge(running, wanted), warnings=warnings))
         except OvendError as error:
             self._results.put(error)
         except Exception as error:  # nothing has changed yet, so a run has no reason to stop
@@ -54,7 +104,9 @@ def merge(running: Config, wanted: Config) -> Reloaded:
     if len(running.extra_probes) != len(wanted.extra_probes):
         kept["extra_probes"] = running.extra_probes
     restart_needed = tuple(
-        key for name, old in kept.items() for key in _differences(name, old, getattr(wanted, name))
+        key
+        for name, old in kept.items()
+        for key in differing_keys(name, old, getattr(wanted, name))
     )
     merged = wanted.model_copy(update=kept)
     if problem := _misfit(merged):
@@ -62,7 +114,7 @@ def merge(running: Config, wanted: Config) -> Reloaded:
             f"{running.path}: needs a restart, for {', '.join(restart_needed)}. "
             f"Without one, {problem}"
         )
-    return Reloaded(merged, restart_needed)
+    return Reloaded(merged, restart_needed, tuple(describe_changes(running, merged)))
 
 
 def _misfit(merged: Config) -> str | None:
@@ -73,12 +125,3 @@ def _misfit(merged: Config) -> str | None:
         return error.errors()[0]["msg"].removeprefix("Value error, ")
     lowered, _ = fit_to_scale(merged)
     return too_high_for(merged.helper.converter()) if lowered else None
-
-
-def _differences(key: str, old: object, new: object) -> Iterator[str]:
-    if isinstance(old, BaseModel) and type(old) is type(new):
-        for name, field in type(old).model_fields.items():
-            inner_key = f"{key}.{field.alias or name}"
-            yield from _differences(inner_key, getattr(old, name), getattr(new, name))
-    elif old != new:
-        yield key

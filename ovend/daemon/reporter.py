@@ -50,7 +50,8 @@ class Reporter:
         self._state_error: str | None = None
         self._outlook_s = -math.inf
 
-    def report(self, *, stepped: bool, commanded: bool) -> None:
+    def report(self, *, stepped: bool, commanded: bool) -> list[Event]:
+        """Return the events that it has passed on."""
         oven, now_s = self._oven, time.monotonic()
         events = oven.take_events()
         for event in events:
@@ -72,6 +73,7 @@ class Reporter:
         if now_s - self._outlook_s >= _OUTLOOK_INTERVAL_S and self._port.outlook_is_wanted:
             self._outlook_s = now_s
             self._port.latest_outlook = oven.outlook()
+        return events
 
     def publish_status(self) -> None:
         own, problem = self._own_status(), self._state_error

@@ -6,8 +6,10 @@ from contextlib import ExitStack
 
 from ovend import __version__
 from ovend.config.loader import Config
-from ovend.daemon.commands.executor import CommandExecutor
+from ovend.daemon.commands.command_queue import QueuedCommand
+from ovend.daemon.commands.executor import Answer, CommandExecutor, log_answer
 from ovend.daemon.commands.reply_queue import ReplyQueue
+from ovend.daemon.commands.timed_start import TimedStarts
 from ovend.daemon.fitting.runner import ChildProcessRunner
 from ovend.daemon.frozen_heap import FrozenHeap
 from ovend.daemon.hardware import helpers
@@ -16,7 +18,7 @@ from ovend.daemon.hardware.panel import Panel
 from ovend.daemon.interfaces import Interfaces
 from ovend.daemon.live_port import LivePort
 from ovend.daemon.loop import ControlLoop
-from ovend.daemon.reload import Reloaded, Reloader
+from ovend.daemon.reload import ANSWER_WITHIN_S, Reloaded, Reloader
 from ovend.daemon.reporter import Reporter
 from ovend.daemon.run_log.writer import RunLog
 from ovend.daemon.startup import log_config, record_wiring, restore_oven, tell_of_changed_readings
@@ -38,6 +40,11 @@ from rt_helper.pigpio.claim import reserve_pigpiod
 # A step through pigpiod makes some 40 calls and has 140 ms, so Python's own 5 ms is too long.
 THREAD_TURN_S = 0.0005
 
+_STILL_READING = (
+    "The files are still being read, and will apply when they have been. The log will say what "
+    "changed. If it does not, check the disk."
+)
+
 log = logging.getLogger(__name__)
 
 
@@ -49,7 +56,6 @@ def serve(config: Config, signals: Signals) -> int:
     with ExitStack() as cleanup:
         cleanup.enter_context(locked(config.state_dir))
         record_wiring(config)
-        tell_of_changed_readings(config)
         # The hardware comes first: starting it clears whatever an earlier process left on.
         helper, panel = helpers.make_helper(config), Panel(config)
         cleanup.callback(panel.close)
@@ -63,6 +69,7 @@ def serve(config: Config, signals: Signals) -> int:
             raise ConfigError(str(error)) from None
         except HelperError as error:
             raise OvendError(str(error)) from None
+        tell_of_changed_readings(config)
         fit_runner = ChildProcessRunner()
         cleanup.callback(fit_runner.close)
         service = Service(config, helper, panel, fit_runner)
@@ -85,6 +92,7 @@ class Service:
         self._interfaces = Interfaces(self._port)
         self._notifier = Notifier()
         self._reloader = Reloader()
+        self._timed_starts = TimedStarts(lambda: self._port.config)
         self._heap = FrozenHeap()
         self._config_error: str | None = None
         self._restart_needed: tuple[str, ...] = ()
@@ -99,7 +107,11 @@ class Service:
             self._interfaces.announce,
         )
         executor = CommandExecutor(
-            self._oven, self._port.queue, lambda c: helpers.simulate(helper, c)
+            self._oven,
+            self._port.queue,
+            lambda c: helpers.simulate(helper, c),
+            self._timed_starts,
+            self._reloader.ask,
         )
         self._replies = ReplyQueue(self._writer.confirm)
         self._loop = ControlLoop(
@@ -108,6 +120,7 @@ class Service:
 
     def start(self, cleanup: ExitStack) -> None:
         helpers.configure_helper(self._helper, self._port.config)
+        self._timed_starts.start()
         self._reporter.publish_status()
         self._interfaces.start(cleanup)
         self._run_log.start()
@@ -134,7 +147,8 @@ class Service:
         return 1 if signals.crash else 0
 
     def _between_turns(self, signals: Signals) -> None:
-        self._heap.poll()
+        self._heap.poll(may_pause=self._oven.mode in ("off", "fault"))
+        self._timed_starts.follow_clock(self._oven)
         helpers.simulate_fan(self._helper, self._oven.fan_on)
         if (connected := self._interfaces.mqtt_connected) is not None:
             self._oven.set_link(connected)
@@ -145,35 +159,62 @@ class Service:
         self._resume.poll(self._oven, self._writer.receipt)
         self._panel.stop_is_unsaved = self._writer.receipt.problem is not None
         self._notifier.alive(lambda: headline(self._port.status()))
-        if result := self._reloader.take_result():
-            self._finish_reload(result)
-        elif signals.reload and not self._reloader.busy:
-            signals.reload = False
-            self._notifier.reloading()
-            self._reloader.start(self._port.config)
+        self._tend_reload(signals)
 
     def _become_ready(self) -> None:
         self._ready = True
         self._notifier.ready()
         log.info("ready: %s", headline(self._port.status()), extra=fields(event="ready"))
 
-    def _finish_reload(self, result: Reloaded | OvendError) -> None:
-        if isinstance(result, OvendError):
-            self._config_error = str(result)
-            text = "the config was not reloaded, and the running one stays in force:\n%s"
-            log.error(text, result, extra=fields(event="reload_failed"))
-        else:
-            self._config_error, self._restart_needed = None, result.restart_needed
-            self._oven.reconfigure(result.config)
-            helpers.configure_helper(self._helper, result.config)
-            self._run_log.reconfigure(result.config)
-            self._resume.reconfigure(result.config)
-            self._port.config = result.config
-            log.info("the config was reloaded", extra=fields(event="reloaded"))
-            if result.restart_needed:
-                keys = ", ".join(result.restart_needed)
-                log.warning("these keys keep their old values until a restart: %s", keys)
-        self._notifier.ready()
+    def _tend_reload(self, signals: Signals) -> None:
+        reloader = self._reloader
+        if result := reloader.take_result():
+            if isinstance(result, OvendError):
+                self._refuse_config(result)
+            else:
+                self._apply_config(result)
+            self._notifier.ready()
+        elif (signals.reload or reloader.is_wanted) and not reloader.busy:
+            signals.reload = False
+            self._notifier.reloading()
+            reloader.start(self._port.config)
+        self._answer(reloader.take_overdue(ANSWER_WITHIN_S), False, _STILL_READING)
+
+    def _refuse_config(self, error: OvendError) -> None:
+        self._config_error = str(error)
+        text = f"the config was not reloaded, and the running one stays in force:\n{error}"
+        log.error("%s", text, extra=fields(event="reload_failed"))
+        self._reporter.publish_status()
+        self._answer(self._reloader.take_askers(), False, text)
+
+    def _apply_config(self, reloaded: Reloaded) -> None:
+        config = reloaded.config
+        self._config_error, self._restart_needed = None, reloaded.restart_needed
+        followed = self._port.status()["profile"]
+        name, old_profiles = followed and followed["name"], self._port.config.library.profiles
+        self._oven.reconfigure(config)
+        helpers.configure_helper(self._helper, config)
+        self._run_log.reconfigure(config)
+        self._resume.reconfigure(config)
+        self._port.config = config
+        changes = " ".join(reloaded.changes) or "Nothing has changed."
+        log.info("the config was reloaded. %s", changes, extra=fields(event="reloaded"))
+        if reloaded.restart_needed:
+            keys = ", ".join(reloaded.restart_needed)
+            log.warning("these keys keep their old values until a restart: %s", keys)
+
+        # New limits may have ended a run, or moved the target.
+        effects = self._reporter.report(stepped=False, commanded=True)
+        lines = [reloaded.describe(), *(event.message for event in effects)]
+        is_rewritten = name and old_profiles.get(name) != config.library.profiles.get(name)
+        if is_rewritten and self._oven.mode == "profile":
+            lines.append(f"The run of {name} goes on with the steps that it began with.")
+        self._answer(self._reloader.take_askers(), True, "\n".join(lines))
+
+    def _answer(self, askers: list[QueuedCommand], ok: bool, message: str) -> None:
+        for queued in askers:
+            log_answer(answer := Answer(queued, ok, message))
+            self._replies.send([answer])
 
     def _wind_down(self, crash: Crash | None) -> None:
         self._helper.close()
@@ -190,6 +231,7 @@ class Service:
         self._oven.shut_down()
         self._reporter.report(stepped=False, commanded=True)
         self._writer.finish()
+        self._answer(self._reloader.take_overdue(0.0), False, "the daemon is stopping")
         self._replies.send()
         self._port.queue.close(self._writer.receipt.problem)
         log.info("stopping, with the heat off", extra=fields(event="stopping"))

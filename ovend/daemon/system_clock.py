@@ -1,5 +1,6 @@
-"""How long ago something was, across a reboot of a computer that has no clock battery."""
+"""The time on a computer with no clock battery: whether it is set, and how long ago things were."""
 
+import os
 import subprocess
 import time
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ class SystemClock:
 
     def now(self) -> Instant:
         """May take seconds: not for the control thread."""
-        self._synchronised = self._synchronised or _is_synchronised()
+        self._synchronised = self._synchronised or bool(is_synchronised())
         return Instant(_boot_id(), self.uptime_s(), time.time() if self._synchronised else None)
 
 
@@ -47,12 +48,15 @@ def _boot_id() -> str | None:
         return None
 
 
-def _is_synchronised() -> bool:
+def is_synchronised() -> bool | None:
+    """Return None if systemd does not say. May take seconds: not for the control thread."""
     # adjtimex would say, but the unit's sandbox forbids it. timedated answers for chrony and ntpd.
+    # With the daemon's NOTIFY_SOCKET, timedatectl would report its own exit there.
+    env = {name: value for name, value in os.environ.items() if name != "NOTIFY_SOCKET"}
     try:
         if _TIMESYNCD_FLAG.exists():
             return True
-        answer = subprocess.run(_ASK_TIMEDATED, capture_output=True, timeout=5, check=False)
+        answer = subprocess.run(_ASK_TIMEDATED, capture_output=True, timeout=5, env=env)
     except (OSError, subprocess.TimeoutExpired):
-        return False
-    return answer.stdout.strip() == b"yes"
+        return None
+    return {b"yes": True, b"no": False}.get(answer.stdout.strip())

@@ -38,7 +38,7 @@ class Broker:
         self.password = settings.read_password(PASSWORD_CREDENTIAL)
         if self.password and not settings.username:
             raise ConfigError(f"the credential {PASSWORD_CREDENTIAL} needs mqtt.username too")
-        self.tls = _make_tls_context(settings) if settings.tls else None
+        self.tls = make_tls_context(settings) if settings.tls else None
 
 
 class Connection:
@@ -155,7 +155,7 @@ class Connection:
             )
 
 
-def _make_tls_context(settings: Mqtt) -> ssl.SSLContext:
+def make_tls_context(settings: Mqtt) -> ssl.SSLContext:
     def refuse_passphrase() -> str:
         raise ConfigError("mqtt.key_file: the key is encrypted: save it without a passphrase")
 

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from click.testing import CliRunner
 
 from ovend.cli.main import cli
@@ -52,6 +53,46 @@ def test_profiles_are_held_against_the_limits_and_the_saved_model(tmp_path):
     (tmp_path / "state").mkdir()
     (tmp_path / "state" / "state.json").write_text(json.dumps(SLOW_OVEN))
     assert "Warning: reflow-leaded: segment" in check(path).output
+
+
+TLS = {"tls": True, "username": "u"}
+
+
+@pytest.mark.parametrize("content", ["absent", "a folder", "", "two\nlines"])
+@pytest.mark.parametrize(
+    ("section", "key", "others"),
+    [
+        ("web", "password_file", {}),
+        ("mqtt", "password_file", {"username": "u"}),
+        ("mqtt", "ca_file", TLS),
+        ("mqtt", "cert_file", TLS),
+    ],
+)
+def test_a_named_file_that_cannot_be_used_warns(tmp_path, section, key, others, content):
+    if content == "a folder":
+        (tmp_path / "nope").mkdir()
+    elif content != "absent":
+        (tmp_path / "nope").write_text(content)
+    result = check(write_config(tmp_path, **{section: others | {key: "nope"}}), "--strict")
+    assert result.exit_code == 1
+    assert f"Warning: the daemon may not start: {section}.{key}: " in result.output
+    assert str(tmp_path / "nope") in result.output
+
+
+def test_every_absent_file_is_named_at_once_and_fails_only_when_strict(tmp_path):
+    files = {key: key for key in ("ca_file", "cert_file", "key_file", "password_file")}
+    result = check(write_config(tmp_path, mqtt=TLS | files, web={"password_file": "nope"}))
+    assert (result.exit_code, result.output.count("Warning")) == (0, 5)
+
+
+def test_a_credential_is_tried_only_where_systemd_hands_it_over(tmp_path, monkeypatch):
+    monkeypatch.delenv("CREDENTIALS_DIRECTORY", raising=False)
+    path = write_config(tmp_path, web={"password_credential": "web-password"})
+    assert check(path, "--strict").exit_code == 0
+    monkeypatch.setenv("CREDENTIALS_DIRECTORY", str(tmp_path))
+    assert "web.password_credential" in check(path).output
+    (tmp_path / "web-password").write_text("hunter2\n")
+    assert check(path, "--strict").exit_code == 0
 
 
 def test_a_damaged_state_file_is_mentioned_and_left_alone(tmp_path):

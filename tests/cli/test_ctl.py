@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from ovend import __version__
 from ovend.cli.main import SUBCOMMANDS, cli
 from ovend.interfaces.socket_client import SocketClient
-from tests.support.daemon import DEADLINE_S, OVEND, Daemon, write_config
+from tests.support.daemon import DEADLINE_S, OVEND, STOPS, Daemon, write_config
 
 
 @pytest.fixture(scope="module")
@@ -78,6 +78,20 @@ def test_tune_shows_progress_and_fails_if_it_is_stopped(running):
         running.command("OFF")
         assert tune.wait(DEADLINE_S) == 1
         assert "the tuning did not finish" in tune.stderr.read()
+
+
+@pytest.mark.parametrize("stop", STOPS)
+def test_every_word_for_off_stops_the_heat(ctl, running, stop):
+    running.command("POWER 10")
+    assert ctl(*stop.split()).output.startswith("Off.")
+    assert running.status()["mode"] == "off"
+
+
+def test_reload_says_why_it_changed_nothing(ctl):
+    result = ctl("reload")
+    assert result.exit_code == 1
+    assert "the running one stays in force" in result.output
+    assert "ovend.yaml:" in result.output
 
 
 def test_status_loads_nothing_heavy(running):

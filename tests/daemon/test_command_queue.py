@@ -1,9 +1,12 @@
+import pytest
+
 from ovend.daemon.commands.command_queue import (
     MAX_WAITING,
     MAX_WAITING_PER_SOURCE,
     MAX_WAITING_WITH_OFFS,
     CommandQueue,
 )
+from tests.support.daemon import STOPS
 
 
 def drain(queue):
@@ -28,6 +31,18 @@ def test_a_flood_is_refused_but_off_and_other_sources_get_through():
     assert drain(queue) == ["ON"] * MAX_WAITING_PER_SOURCE + ["SET 90", " Off "]
     assert len(replies) == 1000 - MAX_WAITING_PER_SOURCE
     assert all(not reply.ok and "busy" in reply.message for reply in replies)
+
+
+@pytest.mark.parametrize("stop", STOPS)
+def test_every_word_for_off_passes_a_full_queue_and_a_closed_one(stop):
+    queue, replies = CommandQueue(), []
+    for _ in range(MAX_WAITING_PER_SOURCE):
+        queue.post("ON", "mqtt", lambda _: None)
+    queue.post(stop, "mqtt", replies.append)
+    assert (queue.holds_off, replies) == (True, [])
+    queue.close(None)
+    queue.post(stop, "mqtt", replies.append)
+    assert [(reply.ok, reply.message) for reply in replies] == [(True, "Switching off.")] * 2
 
 
 def test_a_flood_with_offs_from_many_sources_stays_bounded_and_ends_off():

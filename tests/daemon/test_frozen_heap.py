@@ -16,7 +16,12 @@ def collector(monkeypatch):
     return calls
 
 
-def test_the_heap_is_frozen_again_once_late_imports_are_over(collector, monkeypatch):
+@pytest.mark.parametrize(
+    ("may_pause", "calls"), [(True, ["collect", "freeze"]), (False, ["freeze"])]
+)
+def test_the_heap_is_frozen_again_once_late_imports_are_over_with_no_pause_in_a_run(
+    collector, monkeypatch, may_pause, calls
+):
     now_s = 0.0
     heap = FrozenHeap(lambda: now_s)
     heap.freeze()
@@ -25,6 +30,6 @@ def test_the_heap_is_frozen_again_once_late_imports_are_over(collector, monkeypa
         if now_s in (5, 6, 7):
             monkeypatch.setitem(sys.modules, f"late_{now_s}", ModuleType("late"))
         collector.clear()
-        heap.poll()
-        frozen_at_s += [now_s] * (collector == ["collect", "freeze"])
+        heap.poll(may_pause=may_pause)
+        frozen_at_s += [now_s] * (collector == calls)
     assert frozen_at_s == [9]

@@ -10,6 +10,7 @@ from ovend.daemon import reporter as reporter_module
 from ovend.daemon.commands.command_queue import MAX_WAITING_PER_SOURCE, CommandQueue
 from ovend.daemon.commands.executor import CommandExecutor
 from ovend.daemon.commands.reply_queue import ReplyQueue
+from ovend.daemon.commands.timed_start import TimedStarts
 from ovend.daemon.hardware.helper_watch import HelperWatch
 from ovend.daemon.hardware.helpers import configure_helper, simulate
 from ovend.daemon.hardware.panel import Panel
@@ -25,7 +26,7 @@ from ovend.safety.monitors import Suspicion
 from rt_helper.helper import SAMPLE_PERIOD_S, Sample, Trouble
 from rt_helper.sim.catalog import SPECS, make_oven
 from rt_helper.thermocouple import Reading
-from tests.support.daemon import TOASTER_PLANT
+from tests.support.daemon import STOPS, TOASTER_PLANT
 from tests.support.loop import make_config
 from tests.support.run_logs import NOON
 from tests.support.tuned import tuned_state
@@ -54,8 +55,9 @@ class Bench:
             dict,
             lambda: self.announced.append(self.port.status()["fault"]),
         )
+        timed_starts = TimedStarts(lambda: config)
         executor = CommandExecutor(
-            self.oven, self.port.queue, lambda c: simulate(self, c), self.clock
+            self.oven, self.port.queue, lambda c: simulate(self, c), timed_starts, print, self.clock
         )
         watch = HelperWatch(self, self.oven, self.clock)
         replies = ReplyQueue(lambda: self.receipt)
@@ -159,13 +161,14 @@ def test_only_a_sample_renews_the_lease(bench):
     assert [drive[1:] for drive in bench.drives] == [(1.0, True)] * 8
 
 
-def test_off_reaches_the_helper_and_the_status_before_its_reply_and_the_next_sample(bench):
+@pytest.mark.parametrize("stop", STOPS)
+def test_off_reaches_the_helper_and_the_status_before_its_reply_and_the_next_sample(bench, stop):
     sent_s, seen = bench.now_s, []
 
     def on_reply(reply):
         seen.append((reply.ok, bench.drives[-1], bench.port.status()["mode"]))
 
-    bench.port.submit("OFF", "test", on_reply)
+    bench.port.submit(stop, "test", on_reply)
     bench.loop.turn()
     assert seen == [(True, (bench.now_s, 0.0, False), "off")]
     assert bench.now_s - sent_s <= POLL_S
@@ -254,7 +257,7 @@ def test_commands_sent_during_a_stall_are_refused_but_for_off():
     bench.run(2)
     bench.now_s += 60
     assert "stalled" in bench.send("POWER 100").message
-    assert bench.send("OFF").ok
+    assert all(bench.send(stop).ok for stop in STOPS)
     bench.run(2.1)
     assert bench.fault is None
     assert not any(power for _, power, _ in bench.drives)
@@ -285,9 +288,10 @@ def test_every_stop_is_vital_and_is_answered_only_once_saved(bench, start, stop)
     assert replies[1].message.endswith("Off.")
 
 
-def test_a_stop_that_is_not_saved_is_ok_and_says_so(bench):
+@pytest.mark.parametrize("stop", STOPS)
+def test_a_stop_that_is_not_saved_is_ok_and_says_so(bench, stop):
     bench.receipt.problem = "No space left"
-    reply = bench.send("OFF")
+    reply = bench.send(stop)
     assert reply.ok
     assert reply.message.startswith("Off. This could not be saved (No space left)")
     assert "saved" not in bench.send("SET 100").message

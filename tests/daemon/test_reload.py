@@ -1,7 +1,10 @@
+import time
+
 import pytest
 
-from ovend import ConfigError, load_config
+from ovend import CommandError, ConfigError, load_config
 from ovend.daemon import reload
+from ovend.daemon.commands.command_queue import MAX_WAITING_PER_SOURCE, QueuedCommand
 from ovend.daemon.reload import Reloader, merge
 from tests.support.daemon import eventually, write_config
 
@@ -54,3 +57,58 @@ def test_a_reader_that_breaks_down_fails_the_reload_and_not_the_run(tmp_path, mo
     result = eventually(reloader.take_result, "the result")
     assert isinstance(result, ConfigError)
     assert "ZeroDivisionError" in str(result)
+
+
+def reloaded(running):
+    reloader = Reloader()
+    reloader.start(running)
+    return eventually(reloader.take_result, "the result")
+
+
+def test_the_reply_names_keys_and_profiles_and_no_secret(tmp_path):
+    def write_profiles(**peaks):
+        for name, celsius in peaks.items():
+            (folder / f"{name}.yaml").write_text(f"steps:\n- {{ramp: {celsius}, rate: 1 C/min}}\n")
+
+    (folder := tmp_path / "profiles").mkdir()
+    write_profiles(same=50, edited=60, deleted=70, torn=80)
+    running = load_config(write_config(tmp_path, web={"password": "old secret"}))
+    assert reloaded(running).describe() == "Reloaded. Nothing has changed."
+
+    write_profiles(edited=61, new=90, torn="[")
+    (folder / "deleted.yaml").unlink()
+    mqtt = {"username": "u", "password_file": "nope"}
+    write_config(tmp_path, web={"password": "new secret"}, limits={"max_temp": 210}, mqtt=mqtt)
+    *lines, no_file, torn = reloaded(running).describe().splitlines()
+    assert lines == [
+        "Reloaded.",
+        "Changed: limits.max_temp.",
+        "Profiles added: new.",
+        "Profiles changed: edited.",
+        "Profiles gone: deleted, torn.",
+        "These wait for a restart of ovend: mqtt, web.password.",
+    ]
+    assert no_file.startswith("Warning: mqtt.password_file: ")
+    assert torn.startswith(f"Warning: {folder / 'torn.yaml'}")
+
+
+def asker(line):
+    return QueuedCommand(line, "test", print, time.monotonic(), is_off=False)
+
+
+def test_who_asks_during_a_reading_gets_the_next_one(tmp_path):
+    reloader, early, late = Reloader(), asker("early"), asker("late")
+    reloader.ask(early)
+    reloader.start(load_config(write_config(tmp_path)))
+    reloader.ask(late)
+    eventually(reloader.take_result, "the result")
+    assert (reloader.take_askers(), reloader.is_wanted) == ([early], True)
+    assert (reloader.take_overdue(3600.0), reloader.take_overdue(0.0)) == ([], [late])
+
+
+def test_a_flood_of_reloads_is_bounded():
+    reloader = Reloader()
+    for _ in range(MAX_WAITING_PER_SOURCE):
+        reloader.ask(asker("RELOAD"))
+    with pytest.raises(CommandError, match="busy"):
+        reloader.ask(asker("RELOAD"))

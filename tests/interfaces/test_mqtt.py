@@ -71,7 +71,9 @@ def test_the_broker_withholds_a_huge_packet(tmp_path, broker):
         assert len(client.payloads(REPLY)) == 2
 
 
-@pytest.mark.parametrize(("line", "faulted"), [("ON", False), ("SET 190", False), ("RESET", True)])
+@pytest.mark.parametrize(
+    ("line", "faulted"), [("ON", False), ("SET 190", False), ("STOP", False), ("RESET", True)]
+)
 def test_a_retained_command_is_not_replayed(tmp_path, broker, line, faulted):
     client = broker.client()
     client.publish(COMMAND, line, retain=True)

@@ -20,6 +20,7 @@ from ovend.interfaces.socket_client import SocketClient
 DEADLINE_S = 60.0
 OVEND = (sys.executable, "-m", "ovend")
 TOASTER_PLANT = "PLANT 1.3 18"  # near enough to the `toaster` rig to heat with
+STOPS = ("OFF", "stop", "ABORT", "Cancel", "OFF now", "PROFILE: STOP")
 
 
 def eventually(check, what, timeout_s=DEADLINE_S):

@@ -9,7 +9,7 @@ import pytest
 from ovend.interfaces.web import guess_limit, token_file, tokens
 from ovend.interfaces.web.guess_limit import MOST_FAILURES
 from ovend.interfaces.web.token_file import TOKENS_NAME
-from tests.support.daemon import eventually
+from tests.support.daemon import STOPS, eventually
 from tests.support.site import Site
 
 PASSWORD = "sésame"
@@ -146,7 +146,8 @@ def test_an_old_token_is_good_and_is_limited_like_a_password_but_for_off(start):
     for line in ("POWER 60", "FAN OFF", "RESET", "OFF\nON"):
         assert site.command(line, **old_token())[0] == 429
     assert site.command(" off ", **old_token())[0] == 200
-    assert site.port.lines == ["POWER 50", " off "]
+    assert {site.command(stop, **old_token())[0] for stop in STOPS} == {200}
+    assert site.port.lines == ["POWER 50", " off ", *STOPS]
 
 
 def test_off_tells_a_guesser_nothing_and_still_stops_the_heat(start):
