@@ -3,14 +3,25 @@
 import itertools
 import os
 import re
+import shlex
 import shutil
+import socket
+import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_args
 
 import click
 
+from ovend.cli.init_oven import (
+    CHIP_NAMES,
+    KIND_NAMES,
+    KIND_QUESTION,
+    THERMOCOUPLES,
+    Ask,
+    ask_about_oven,
+    in_both_scales,
+)
 from ovend.cli.options import config_option
 from ovend.config.keys import keys_of, kind_of
 from ovend.config.loader import parse_settings
@@ -24,6 +35,7 @@ SERIAL_PORTS = Path("/dev/serial/by-id")
 
 _HELPERS = click.Choice([kind_of(each) for each in keys_of(Settings)["helper"].sections], False)
 _FIRING_MODES = click.Choice(get_args(FiringMode), case_sensitive=False)
+_PAGES = click.Choice(["no", "local", "network"], case_sensitive=False)
 _FLAG_NEEDS = {
     "port": ["esp32"],
     "firing": ["esp32", "pigpio"],
@@ -31,8 +43,6 @@ _FLAG_NEEDS = {
     "zero_cross_pin": ["pigpio"],
     "marker_pin": ["pigpio"],
 }
-
-Ask = Callable[..., Any]
 
 
 @click.command("init")
@@ -46,6 +56,12 @@ Ask = Callable[..., Any]
 @click.option("--marker-pin", metavar="PIN", help="For pigpio: a spare pin, left unconnected.")
 @click.option("--broker", metavar="HOST[:PORT]", help="The MQTT broker.")
 @click.option("--username", help="The user to log in to the broker as.")
+@click.option("--oven", type=KIND_NAMES, help="The kind of oven, which sets its usual limits.")
+@click.option("--top", metavar="TEMPERATURE", help="The highest target, such as 1240C or 2260F.")
+@click.option("--chip", type=CHIP_NAMES, help="The thermocouple's converter.")
+@click.option("--thermocouple", type=THERMOCOUPLES, help="Its type. Any but K needs a MAX31856.")
+@click.option("--page", type=_PAGES, help="Serve the dashboard: to this computer, or the network.")
+@click.option("--page-password-file", metavar="FILE", help="Holds the dashboard's password.")
 @click.option("--force", is_flag=True, help="Replace an existing config, and keep a copy of it.")
 def command(config_path: Path, force: bool, **flags: str | None) -> None:
     """Write a first config file, from a few questions or from flags."""
@@ -69,14 +85,23 @@ def command(config_path: Path, force: bool, **flags: str | None) -> None:
             raise click.UsageError(f"--{flag.replace('_', '-')} is for {' or '.join(kinds)} only")
     # Two ovens of one name would share their MQTT topics.
     name = flags["name"] or (unit_of(config_path) or "").partition("@")[2] or None
-    text = starter_config({"name": name, "helper": helper, **_ask_broker(ask, flags)})
+    broker = _ask_broker(ask, flags)
     try:
-        parse_settings(text, config_path)
+        kind = ask("oven", KIND_QUESTION, type=KIND_NAMES, default="other", show_choices=False)
+    except click.Abort as abort:
+        if sys.stdin.isatty() or not isinstance(abort.__context__, EOFError):
+            raise
+        kind, is_interactive = None, False  # a script whose answers end with the broker
+    oven = ask_about_oven(ask, flags, kind, is_simulated=helper["kind"] == "sim")
+    answers = {**oven, "name": name, "helper": {**helper, **oven["helper"]}}
+    text = starter_config({**answers, **broker, **_ask_page(ask, flags)})
+    try:
+        settings = parse_settings(text, config_path)
     except FileError as error:
         problems = re.sub(rf"(?m)^{re.escape(str(config_path))}:\d+: ", "", str(error))
         raise FileError(f"nothing was written:\n{problems}") from None
     _write(config_path, text, keep_copy=is_replacing)
-    _say_what_is_next(config_path, helper["kind"])
+    _say_what_is_next(config_path, settings, kind)
 
 
 def _ask_helper(ask: Ask) -> Answers:
@@ -110,6 +135,28 @@ def _ask_broker(ask: Ask, flags: dict[str, str | None]) -> Answers:
     user = ask("username", "Its user name (Enter for none)", **optional)
     password = user and ask("password", "Its password", hide_input=True, **optional)
     return {"mqtt": {"host": host, "port": port, "username": user, "password": password or None}}
+
+
+def _ask_page(ask: Ask, flags: dict[str, str | None]) -> Answers:
+    question = "Serve the web page: no, local (to this computer only) or network (to a phone too)"
+    page = ask("page", question, type=_PAGES, default="no", show_choices=False)
+    password_file = flags["page_password_file"]
+    if page in (None, "no"):
+        if password_file:
+            raise click.UsageError("--page-password-file needs --page")
+        return {}
+    web: dict[str, Any] = {"host": "0.0.0.0" if page == "network" else "127.0.0.1"}
+    if password_file:
+        web["password_file"] = Path(password_file).absolute()
+    elif page == "network":
+        question = "A password for it, since it can switch the heat on"
+        hidden = {"hide_input": True, "confirmation_prompt": True}
+        while (password := ask("page_password", question, **hidden)) and not password.strip():
+            click.echo("Spaces alone are no password.")
+        if not password:
+            raise click.UsageError("--page network needs --page-password-file")
+        web["password"] = password
+    return {"web": web}
 
 
 def _require_writable(path: Path) -> None:
@@ -146,9 +193,27 @@ def _write(path: Path, text: str, *, keep_copy: bool) -> None:
         raise FileError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _say_what_is_next(path: Path, kind: str) -> None:
-    click.echo(f"Wrote {path}. Set its limits to what your oven can stand, then:")
-    unit = unit_of(path)
-    if kind != "sim":
-        click.echo(f"  {'sudo ' if unit else ''}ovend doctor --config {path}")
-    click.echo(f"  sudo systemctl enable --now {unit}" if unit else f"  ovend run --config {path}")
+def _say_what_is_next(path: Path, settings: Settings, kind: str | None) -> None:
+    limits, unit = settings.limits, unit_of(path)
+    config = "" if unit == "ovend" else f" --config {shlex.quote(str(path))}"
+    click.echo(
+        f"Wrote {path}.\nTargets go up to {in_both_scales(limits.max_setpoint)}, and the heat is "
+        f"cut above {in_both_scales(limits.max_temp)}.\nIf that does not suit your oven, change "
+        "`limits` in the file. Next:"
+    )
+    steps = []
+    if settings.helper.kind != "sim":
+        steps.append(f"Test the wiring, with no heat: {'sudo ' * bool(unit)}ovend doctor{config}")
+    if unit:
+        steps.append(f"Start it: sudo systemctl enable --now {unit}")
+        steps.append(f"If it was running already: sudo systemctl restart {unit}")
+    else:
+        steps.append(f"Start it: ovend run{config}")
+    steps.append(f"See the temperature: ovend ctl{config} status")
+    if web := settings.web:
+        host = web.host if web.host == "127.0.0.1" else socket.gethostname()
+        steps.append(f"Open the page: http://{host}:{web.port}/")
+    load = "with shelves and posts only" if kind == "kiln" else "while you watch"
+    steps.append(f"Tune it {load}: ovend ctl{config} TUNE <°C>")
+    for number, step in enumerate(steps, 1):
+        click.echo(f"  {number}. {step}")

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from textwrap import wrap
 from typing import Any
 
@@ -60,7 +61,8 @@ def _lines(key: Key, value: Any, indent: str, mark: str) -> Iterator[str]:
         yield f"{indent}# {line}\n"
     section: type[Section] | None = key.section_of_kind(value.get(KIND)) if key.sections else None
     if not section:
-        text = key.write(key.default) if value is None else _scalar(value, key)
+        value = key.default if value is None else value
+        text = _scalar(value, key) if isinstance(value, str | Path) else key.write(value)
         yield f"{mark}{indent}{key.name}: {text}\n"
         return
     yield f"{mark}{indent}{key.name}:\n"

@@ -3,8 +3,10 @@ from click.testing import CliRunner
 
 from ovend import load_config
 from ovend.cli import init as init_module
+from ovend.cli.init_oven import KINDS
 from ovend.cli.main import cli
 from ovend.config import locations
+from rt_helper.sim.catalog import SPECS
 
 
 @pytest.fixture
@@ -32,6 +34,45 @@ def test_the_answers_become_the_config(init, path):
     assert (config.mqtt.host, config.mqtt.port, config.mqtt.username) == ("nas.local", 1884, "ann")
     assert config.mqtt.password.get_secret_value() == password
     assert path.stat().st_mode & 0o777 == 0o640
+
+
+def test_a_potter_gets_limits_a_chip_that_reads_them_and_a_guarded_page(init, path):
+    oven = ["Kiln", "2350", "f", "max6675", "MAX31856", "j", "s"]
+    page = ["network", " ", " ", "fire: #1", "fire: #1"]
+    result = init(answers=["esp32", "/dev/ttyUSB0", "window", "", *oven, *page])
+    assert result.exit_code == 0, result.output
+    config = load_config(path)
+    assert (config.limits.max_setpoint, config.limits.max_temp) == (1288, 1318)
+    assert (config.helper.chip, config.helper.thermocouple) == ("max31856", "S")
+    assert (config.web.host, config.web.password.get_secret_value()) == ("0.0.0.0", "fire: #1")
+    assert "fire: #1" not in result.output
+    for said in ("MAX6675 with a type K reads up to", "type J reads up to", "1288 °C (2350 °F)"):
+        assert said in result.output
+    for hint in ("ovend doctor", "ovend run", ":8080/", "shelves and posts only"):
+        assert hint in result.output
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_s_usual_answers_give_a_config_with_no_warning(init, path, kind):
+    assert init(answers=["sim", "", kind, "", "", ""]).exit_code == 0
+    config = load_config(path)
+    assert (config.warnings, config.web) == ((), None)
+    assert config.limits.max_setpoint == KINDS[kind].usual_top_celsius
+    assert config.limits.max_temp <= SPECS[config.helper.rig].max_celsius
+    assert config.safety.may_boil == (kind == "water-bath")
+
+
+def test_flags_give_the_oven_and_the_page(init, path, tmp_path):
+    page = ["--page", "network", "--page-password-file", str(tmp_path / "my secret")]
+    assert init("--helper", "sim", "--oven", "kiln", "--top", "1000", *page).exit_code == 0
+    config = load_config(path)
+    assert (config.limits.max_setpoint, config.limits.max_temp, config.warnings) == (1000, 1016, ())
+    assert config.web.password_file == tmp_path / "my secret"
+
+
+def test_answers_that_end_halfway_write_nothing(init, path):
+    assert init(answers=["sim", "", "kiln"]).exit_code == 1
+    assert not path.exists()
 
 
 def test_enter_alone_takes_the_board_that_is_plugged_in(init, path, tmp_path):
@@ -74,6 +115,16 @@ def test_a_template_instance_is_named_after_its_unit(init, path, monkeypatch):
         ("--helper sim --broker host:0", "mqtt.port: is out of range"),
         ("--helper sim --broker mqtts://host", "mqtt.host"),
         ("--helper sim --username ann", "needs --broker"),
+        ("--helper sim --oven kiln", "Fit a MAX31855 or a MAX31856"),
+        ("--helper sim --top 1010 --chip max6675", "reads up to 1017 °C (1863 °F)"),
+        ("--helper sim --top 1400 --chip max31856", "type R or S"),
+        ("--helper sim --top 2300", "no chip reads higher"),
+        ("--helper sim --top hot", "is not a temperature"),
+        ("--helper sim --top 60F", "must be above 20 °C"),
+        ("--helper sim --oven water-bath --top 180", "water boils"),
+        ("--helper sim --thermocouple S", "needs a MAX31856"),
+        ("--helper sim --page network", "needs --page-password-file"),
+        ("--helper sim --page-password-file x", "needs --page"),
     ],
 )
 def test_bad_flags_write_nothing(init, path, flags, message):
