@@ -7,6 +7,7 @@ from ovend import command_parser, commands
 from ovend.config.loader import Config
 from ovend.control.law import Moment
 from ovend.control.power_cap import PowerCap
+from ovend.core.climb import Climb
 from ovend.core.clock import LONGEST_GAP_S, Clock
 from ovend.core.cone_offsets import ConeOffsets
 from ovend.core.controller import Controller
@@ -29,7 +30,7 @@ from ovend.safety.fault import Fault
 from ovend.safety.guard import Guard
 from ovend.safety.observation import Observation
 from ovend.state import State
-from ovend.status import Mode, Outlook, OvenStatus, Record
+from ovend.status import Mode, Outlook, OvenStatus, Record, rounded
 from ovend.tuning.experiment import FitRunner, InlineRunner
 
 
@@ -51,6 +52,7 @@ class Oven:
         self._events = events = EventQueue()
         self._clock = Clock()
         self._sensors = Sensors(config)
+        self._climb = Climb()
         self._load = LoadControl(config)
         self._fan = FanPolicy(config.fan)
         self._meter = Meter(saved, config)
@@ -93,6 +95,7 @@ class Oven:
         self._power = 0.0
 
         self._sensors.read(celsius, problem, extras)
+        self._climb.add(self._clock.time_s, self._sensors.celsius)
         self._load.read(self._sensors.extras, dt_s)
         self._meter.add(applied, self.armed, dt_s)
         self._run_control.start_when_due(dt_s)
@@ -132,12 +135,17 @@ class Oven:
             self._sensors.celsius is not None,
             self._run.target_celsius is not None,
         )
+        guard = self._guard.status(latched=fault is not None)
+        hot = (self._sensors.filtered_celsius, self._load.celsius, guard["possible_temperature"])
         return {
             "name": config.name,
+            "display_unit": config.display_unit,
+            "climb_per_h": rounded(self._climb.celsius_per_h, 1),
+            "still_hot": any((celsius or 0.0) > limits.safe_to_open for celsius in hot),
             "fault": fault.name if fault else None,
             "fault_message": fault.message if fault else None,
             "warning": self._warning,
-            "guard": self._guard.status(latched=fault is not None),
+            "guard": guard,
             "power": self._power if self.armed else 0.0,
             **self._sensors.status(),
             **self._run.status(),
@@ -152,6 +160,7 @@ class Oven:
                 "min_setpoint": limits.min_setpoint,
                 "max_setpoint": limits.max_setpoint,
                 "max_temp": limits.max_temp,
+                "safe_to_open": limits.safe_to_open,
             },
             "time_s": self._clock.time_s,
         }

@@ -103,6 +103,7 @@ class LimitsStatus(TypedDict):
     min_setpoint: float
     max_setpoint: float
     max_temp: float
+    safe_to_open: float
 
 
 class SensorKeys(TypedDict):
@@ -153,6 +154,9 @@ class OvenStatus(SensorKeys, RunKeys, LawKeys, ModelKeys, MeterKeys):
     """What `Oven.status()` returns."""
 
     name: str
+    display_unit: Literal["C", "F"]
+    climb_per_h: float | None
+    still_hot: bool
     time_s: float
     power: float
     fault: str | None

@@ -15,7 +15,7 @@ from ovend.config.sections.mqtt import Mqtt
 from ovend.config.sections.panel import Panel
 from ovend.config.sections.pigpio import PigpioSection
 from ovend.config.sections.pins import check_one_use_each
-from ovend.config.sections.profiles import Profiles, Runs
+from ovend.config.sections.profiles import Profiles, Runs, UnitLetter
 from ovend.config.sections.web import Web
 from rt_helper.thermocouple import Chip
 
@@ -44,6 +44,9 @@ class Heater(Section):
 class Settings(Section):
     name: str = Field(
         "oven", max_length=48, description="The oven's name, in MQTT topics and Home Assistant."
+    )
+    display_unit: UnitLetter = Field(
+        "C", description="The unit that people are shown. Commands and programs stay in °C."
     )
     state_dir: Path | None = Field(None, description="The folder for state, socket and run logs.")
     profiles_dir: Path = Field(Path("profiles"), description="The folder of profiles.")

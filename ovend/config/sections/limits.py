@@ -20,6 +20,7 @@ class Limits(Section):
     min_setpoint: Celsius = Field(20.0, ge=0, description="The lowest target.")
     max_setpoint: Celsius = Field(200.0, gt=0, description="The highest target.")
     max_temp: Celsius = Field(230.0, gt=0, description="Above this, a fault latches.")
+    safe_to_open: Celsius = Field(60.0, ge=20, description="Above this, the oven is still hot.")
     max_power: Percent = Field(1.0, gt=0, le=1, description="The power ceiling, in every mode.")
     max_average_power: Percent = Field(
         1.0, gt=0, le=1, description="The cap on the average of power over `average_window`."

@@ -12,8 +12,11 @@ def _unit_letter(value: object) -> object:
     return word[0] if word in ("C", "F", "CELSIUS", "FAHRENHEIT") else value
 
 
+UnitLetter = Annotated[Literal["C", "F"], BeforeValidator(_unit_letter)]
+
+
 class Profiles(Section):
-    unit: Annotated[Literal["C", "F"], BeforeValidator(_unit_letter)] | None = Field(
+    unit: UnitLetter | None = Field(
         None, description="The unit of profile files that do not state theirs."
     )
     band_celsius: CelsiusDifference | None = Field(
