@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-EventKind = Literal["run_started", "run_ended", "fault", "reset", "note", "warning", "message"]
+EventKind = Literal[
+    "run_started", "run_ended", "fault", "reset", "note", "warning", "message", "change"
+]
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,8 @@ class RunEnd:
     reason: str
     cone: str | None = None
     energy_kwh: float | None = None
+    verdict: str | None = None  # against a solder paste's window
+    process_window_index: float | None = None
 
 
 @dataclass(frozen=True)
@@ -227,6 +229,8 @@ def _read_run_end(end: Mapping[str, Any]) -> RunEnd:
         _text(end, "reason"),
         _optional_text(end, "cone"),
         None if end.get("energy_kwh") is None else _number(end, "energy_kwh"),
+        _optional_text(end, "verdict"),
+        None if end.get("process_window_index") is None else _number(end, "process_window_index"),
     )
 
 

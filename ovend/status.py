@@ -97,6 +97,8 @@ class LastRunStatus(PricedEnergy):
     outcome: str
     reason: str
     cone: str | None
+    verdict: str | None
+    process_window_index: float | None
 
 
 class LimitsStatus(TypedDict):

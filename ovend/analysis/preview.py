@@ -1,13 +1,16 @@
 """A profile, run by the real controller on an oven that is only arithmetic."""
 
 import random
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
 
+from ovend import commands
 from ovend.analysis.simulation import Physics, Simulation
 from ovend.config.loader import Config
 from ovend.config.sections.limits import Limits
 from ovend.control.thermal import ThermalModel, Twin
+from ovend.core.runs.briefing import peak_in_words
 from ovend.errors import TuningError
 from ovend.files import run_log_lines as lines
 from ovend.oven import Oven
@@ -38,12 +41,6 @@ class ModelledOven:
         self.time_s += seconds
 
 
-@dataclass(frozen=True)
-class Preview:
-    reply: str  # to RUN, with its warnings
-    log_text: str
-
-
 def without_attachments(config: Config) -> Config:
     """Leave out what a simulation lacks, and whose absence would be a fault."""
     probe = config.probe.model_copy(update={"offset_celsius": 0.0})
@@ -70,37 +67,69 @@ def tune_rig(config: Config, rig: Spec) -> State:
     return state
 
 
-def run_profile(
-    config: Config,
-    state: State,
-    physics: Physics,
-    profile: Profile,
-    label: str,
-    tell_progress: Callable[[float], None],
-) -> Preview:
-    """Run the profile to its end, on physics that `label` names. Raises CommandError."""
-    # The name is a file's, and need not be one that a command line can carry.
-    config = config.model_copy(update={"library": Library({profile.name: profile})})
-    ready = replace(state, fault=None, run=None, selected_profile=profile.name)
-    simulation = _warmed_up(Oven(config, ready.to_dict()), physics)
-    oven, start_s, peak_celsius = simulation.oven, physics.time_s, 0.0
-    reply = oven.command("RUN")
-    facts = lines.run_facts(config, "profile", profile.name, None) | {"simulated": label}
-    text = [lines.head_lines(facts, [])]
-    while True:
-        time_s = physics.time_s - start_s
-        simulation.tick()
-        record = oven.record()
-        peak_celsius = max(peak_celsius, record.temperature or 0.0)
-        if time_s % _PROGRESS_EVERY_S == 0.0 and (run := oven.status()["profile"]):
-            tell_progress(time_s / max(time_s + run["time_left_s"], 1.0))
-        text.append(lines.sample_line(time_s, record, 0))
-        for event in oven.take_events():
-            text.append(lines.event_line(time_s, event, 0))
-            if event.kind == "run_ended":
-                outcome, reason = event.data["outcome"], event.data["reason"]
-                text.append(lines.end_line(time_s, outcome, peak_celsius, reason))
-                return Preview(reply, "".join(text))
+class Preview:
+    """A profile's run, begun on physics that `label` names. Raises CommandError."""
+
+    def __init__(
+        self,
+        config: Config,
+        state: State,
+        physics: Physics,
+        label: str,
+        profile: Profile,
+        from_here: bool = False,
+    ) -> None:
+        # The name is a file's, and need not be one that a command line can carry.
+        self._config = config.model_copy(update={"library": Library({profile.name: profile})})
+        ready = replace(state, fault=None, run=None, selected_profile=profile.name)
+        self._simulation = _warmed_up(Oven(self._config, ready.to_dict()), physics)
+        self._label = label
+        oven = self._simulation.oven
+        self.briefing = oven.profile_setup.brief(profile, oven.record().temperature, from_here)
+        self.reply = oven.execute(commands.Run(from_here=from_here))
+
+    def log_lines(self, tell_progress: Callable[[float, float], None]) -> Iterator[str]:
+        """Run it to its end, as the lines are taken. Progress is the seconds gone, and left."""
+        oven, physics = self._simulation.oven, self._simulation.rig
+        events = oven.take_events()
+        start = next(event.data for event in events if event.kind == "run_started")
+        start = {**start, "wear": {}}  # the real oven's wear is nothing to a preview
+        facts = lines.run_facts(self._config, "profile", start["name"], None, start)
+        yield from lines.head_lines(facts | {"simulated": self._label}, []).splitlines(True)
+        start_s, peak_celsius = physics.time_s, 0.0
+        while True:
+            time_s = physics.time_s - start_s
+            self._simulation.tick()
+            record = oven.record()
+            peak_celsius = max(peak_celsius, record.temperature or 0.0)
+            if time_s % _PROGRESS_EVERY_S == 0.0 and (run := oven.status()["profile"]):
+                tell_progress(time_s, run["time_left_s"])
+            yield lines.sample_line(time_s, record, 0)
+            for event in events + oven.take_events():
+                yield lines.event_line(time_s, event, 0)
+                if event.kind == "run_ended":
+                    yield lines.end_line(time_s, peak_celsius, event.data)
+                    return
+            events = []
+
+    def briefing_fields(self) -> dict[str, Any]:
+        """Return how the profile was understood, and what was foreseen, ready for JSON."""
+        briefing, profile = self.briefing, self.briefing.profile
+        return {
+            "summary": briefing.summary,
+            "steps": len(profile.segments),
+            "peak_celsius": profile.peak_celsius,
+            "unit": profile.unit,
+            "peak": peak_in_words(profile),
+            "length_s": briefing.length.total_s,
+            **briefing.length._asdict(),
+            "cooling_is_known": briefing.cooling_is_known,
+            "energy_kwh": briefing.energy_kwh,
+            "cost": briefing.cost,
+            "currency": briefing.currency,
+            "notes": briefing.notes,
+            "warnings": briefing.warnings,
+        }
 
 
 def _warmed_up(oven: Oven, physics: Physics) -> Simulation[Physics]:

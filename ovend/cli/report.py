@@ -22,6 +22,11 @@ from ovend.files.run_log_format import find_run
     type=output.quantity(units.parse_watts, 1.0, 1e6),
     help="The heater's rating, if the log does not have it.",
 )
+@click.option(
+    "--price",
+    type=output.quantity(units.parse_number, 0.0, 1e6),
+    help="The price of a kWh, if the log does not have it.",
+)
 @output.plot_option
 @output.json_option
 def command(
@@ -29,6 +34,7 @@ def command(
     config_path: Path,
     band_celsius: float,
     watts: float | None,
+    price: float | None,
     plot: str | None,
     json_output: bool,
 ) -> None:
@@ -37,9 +43,8 @@ def command(
     RUN is a number from `ovend runs`, `last` (the default), or the path of a log.
     """
     run, plot = output.untangle(run, plot)
-    shown = output.Output(band_celsius, json_output, plot)
+    shown = output.Output(json_output, plot)
     run = run or "last"
     is_path = os.sep in run or (run.lower().endswith(".csv") and os.path.lexists(run))
-    shown.show(
-        load_run(Path(run) if is_path else find_run(find_state_dir(config_path), run)), watts
-    )
+    path = Path(run) if is_path else find_run(find_state_dir(config_path), run)
+    shown.show(load_run(path, band_celsius).rated(watts, price))

@@ -1,6 +1,7 @@
 """The options and the output that `ovend report` and `ovend simulate` share."""
 
 import importlib.util
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,9 +10,9 @@ from typing import Any
 import click
 
 from ovend import units
-from ovend.analysis.report.data import RunData
-from ovend.analysis.report.figures import measure
-from ovend.analysis.report.text import as_json, as_text
+from ovend.analysis.report.data import USUAL_BAND_CELSIUS, RunData
+from ovend.analysis.report.fields import report_fields
+from ovend.analysis.report.text import as_text
 from ovend.errors import OvendError
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
@@ -36,7 +37,7 @@ band_option = click.option(
     "--band",
     "band_celsius",
     type=quantity(units.parse_celsius_difference, 0.01, 100.0),
-    default=2.0,
+    default=USUAL_BAND_CELSIUS,
     show_default=True,
     help="How near the target counts as settled, and as in band.",
 )
@@ -52,7 +53,6 @@ plot_option = click.option(
 
 @dataclass(frozen=True)
 class Output:
-    band_celsius: float
     json_output: bool
     plot: str | None  # empty for the default name
 
@@ -62,14 +62,16 @@ class Output:
         if self.plot is not None and importlib.util.find_spec("matplotlib") is None:
             raise OvendError("--plot needs matplotlib: install ovend with its `plot` extra")
 
-    def show(self, run: RunData, watts: float | None = None) -> None:
-        figures = measure(run, self.band_celsius, watts)
-        click.echo(as_json(run, figures) if self.json_output else as_text(run, figures))
+    def show(self, run: RunData, **more_fields: Any) -> None:
+        if self.json_output:
+            click.echo(json.dumps(report_fields(run) | more_fields, indent=2))
+        else:
+            click.echo(as_text(run))
         if self.plot is not None:
             from ovend.analysis.report.picture import save_plot
 
             path = Path(self.plot or f"{Path(run.summary.file).stem}.png")
-            save_plot(run, figures, path)
+            save_plot(run, path)
             click.echo(f"\nThe plot is in {path}.", err=self.json_output)
 
 

@@ -1,35 +1,41 @@
 """`ovend simulate`."""
 
 import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
 import click
 from click.core import ParameterSource
-from rich.console import Console
-from rich.progress import Progress
 
-from ovend import units
+from ovend import command_parser, commands, units
 from ovend.analysis import preview
 from ovend.analysis.report.data import parse_run
 from ovend.analysis.simulation import Physics
 from ovend.cli import report_output as output
 from ovend.cli.options import config_option
+from ovend.cli.simulate_progress import progress_shown
 from ovend.config.loader import Config, load_config
 from ovend.config.sections.control import LawName
 from ovend.config.settings import Settings
+from ovend.core.runs.prepare import LIMIT_SLACK_CELSIUS
 from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import FileError, OvendError
 from ovend.interfaces.summary import printable
-from ovend.profiles.formats import Unit, read_profile
+from ovend.profiles.formats import SUFFIXES, Unit, read_profile
 from ovend.profiles.library import Library, examples_folder, load_library
 from ovend.profiles.profile import Profile
 from ovend.state import State
 from rt_helper.sim.catalog import SPECS, make_oven
 
+_TYPED = re.compile(r"\s*(cone|profile)(?![a-z_-])", re.IGNORECASE)
+_MOST_RIGS_NAMED = 3
+
 
 @click.command()
-@click.argument("profile_name", metavar="PROFILE", required=False)
+@click.argument("words", metavar="PROFILE", nargs=-1)
 @config_option
 @click.option(
     "--rig",
@@ -53,7 +59,7 @@ from rt_helper.sim.catalog import SPECS, make_oven
 @output.plot_option
 @output.json_option
 def command(
-    profile_name: str | None,
+    words: tuple[str, ...],
     config_path: Path,
     rig: str | None,
     law: str | None,
@@ -66,79 +72,112 @@ def command(
 ) -> None:
     """Preview a profile, faster than real time. No heater is touched.
 
-    PROFILE is a file, a name in profiles_dir, or one of the profiles that come with ovend. The exit
-    status is 1 unless the run ends as done.
+    PROFILE is a file, a name in profiles_dir, one of the profiles that come with ovend, or a
+    program such as "CONE 04 SLOW BISQUE". The exit status is 1 unless the run ends as done.
     """
-    profile_name, plot = output.untangle(profile_name, plot)
+    profile_name, plot = output.untangle(" ".join(words) or None, plot)
     if not profile_name:
         raise click.UsageError("Missing argument 'PROFILE'.")
     if log_path and os.path.lexists(log_path):
         raise FileError(f"{log_path}: is already there: give --log another name")
-    shown = output.Output(band_celsius, json_output, plot)
-    config = _config(config_path, rig, law)
-    profile = _find_profile(profile_name, config, unit or config.profiles.unit)
+    shown = output.Output(json_output, plot)
+    has_config = _has_config(config_path)
+    config = _config(config_path, has_config, law)
+    profile, from_here = _find_profile(profile_name, config, unit or config.profiles.unit)
+    if not (has_config or rig):
+        raise OvendError(f"{config_path} cannot be read: give a --config, or {_rigs_for(profile)}")
 
     state = State() if rig else _saved_state(config)
+    if rig:
+        config = preview.for_rig(config, SPECS[rig])
+    _require_within_limit(profile.aimed(state.cone_offsets), config, rig)
     if state.oven:
         physics: Physics = preview.ModelledOven(state.oven.tuning.thermal, start_celsius)
     else:
-        if rig:
-            config = preview.for_rig(config, SPECS[rig])
-        elif config.helper.kind == "sim":
-            rig = config.helper.rig
-        else:
-            raise OvendError("this oven has no model yet: run TUNE first, or choose a --rig")
-        if profile.peak_celsius > (limit := config.limits.max_setpoint):
-            raise OvendError(
-                f"{profile.name} goes to {profile.peak_celsius:.4g} °C, and the simulated {rig} "
-                f"is limited to {limit:g} °C"
-            )
+        rig = rig or _configured_rig(config, profile)
         click.echo(f"Tuning the simulated {rig}.", err=True)
-        state = preview.tune_rig(config, SPECS[rig])
+        state = replace(preview.tune_rig(config, SPECS[rig]), cone_offsets=state.cone_offsets)
         physics = make_oven(SPECS[rig], seed=1, start_celsius=start_celsius)
 
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("Simulating", total=1.0)
-
-        def tell_progress(share: float) -> None:
-            progress.update(task, completed=share)
-
-        label = rig or "own model"
-        result = preview.run_profile(config, state, physics, profile, label, tell_progress)
-    click.echo(printable(result.reply) + "\n", err=True)
-    if log_path:
-        _write_log(log_path, result.log_text)
-    run = parse_run(Path(f"{profile.name}.csv"), result.log_text)
-    shown.show(run)
+    begun = preview.Preview(config, state, physics, rig or "own model", profile, from_here)
+    click.echo(printable(begun.reply) + "\n", err=True)
+    with progress_shown() as tell_progress:
+        lines = begun.log_lines(tell_progress)
+        lines = _copied_to(log_path, lines) if log_path else lines
+        run = parse_run(Path(f"{profile.name}.csv"), lines, band_celsius)
+    shown.show(run, briefing=begun.briefing_fields())
     if run.summary.outcome != "done":
         raise click.exceptions.Exit(1)
 
 
-def _config(path: Path, rig: str | None, law: str | None) -> Config:
+def _has_config(path: Path) -> bool:
     source = click.get_current_context().get_parameter_source("config_path")
-    if source == ParameterSource.DEFAULT and not os.access(path, os.R_OK):
-        if rig is None:
-            raise OvendError(f"{path} cannot be read: choose a --rig, or give a --config")
+    return source != ParameterSource.DEFAULT or os.access(path, os.R_OK)
+
+
+def _config(path: Path, has_config: bool, law: str | None) -> Config:
+    if has_config:
+        config = load_config(path)
+    else:
         defaults: dict[str, Any] = dict(Settings.model_validate({"helper": {"kind": "sim"}}))
         defaults["profiles_dir"] = examples_folder()
         config = Config.model_construct(path=path, library=Library(), **defaults)
-    else:
-        config = load_config(path)
     control = config.control.model_copy(update={"law": law or config.control.law})
     return preview.without_attachments(config.model_copy(update={"control": control}))
 
 
-def _find_profile(name: str, config: Config, unit: Unit | None) -> Profile:
-    path = Path(name)
-    if os.sep in name or os.path.isfile(name):  # noqa: PTH113 - Path raises on a long name
-        return read_profile(path, printable(path.stem), unit)
+def _find_profile(name: str, config: Config, unit: Unit | None) -> tuple[Profile, bool]:
+    """Return it, and whether a warm oven is to join it. A file or a name wins over a program."""
+    is_typed = _TYPED.match(name)
+    if (os.sep in name and not is_typed) or os.path.isfile(name):  # noqa: PTH113 - never raises
+        return read_profile(Path(name), printable(Path(name).stem), unit), False
     own = (
         config.library if unit == config.profiles.unit else load_library(config.profiles_dir, unit)
     )
     examples = load_library(examples_folder(), None).profiles.items()
     others = {key: profile for key, profile in examples if key not in own.problems}
-    return Library({**others, **own.profiles}, own.problems).find(name)
+    library = Library({**others, **own.profiles}, own.problems)
+    if library.has(name) or Path(name).suffix.lower() in SUFFIXES:
+        return library.find(name), False
+    match command_parser.parse(name if is_typed else f"RUN {name}", library.has):
+        case commands.RunTyped(profile, _, from_here):
+            return profile, from_here
+        case commands.Run(str(named), from_here):
+            return library.find(named), from_here
+    raise OvendError(f"{name[:80]!r} is no schedule: give a profile, or one like CONE 04 BISQUE")
+
+
+def _configured_rig(config: Config, profile: Profile) -> str:
+    if config.helper.kind != "sim":
+        raise OvendError(f"this oven has no model yet: run TUNE first, or {_rigs_for(profile)}")
+    name = config.helper.rig
+    if profile.peak_celsius > SPECS[name].max_celsius:
+        raise OvendError(
+            f"{profile.name} goes to {profile.peak_celsius:.4g} °C, which is too hot for the "
+            f"simulated {name} (helper.rig): {_rigs_for(profile)}"
+        )
+    return name
+
+
+def _require_within_limit(profile: Profile, config: Config, rig: str | None) -> None:
+    if profile.peak_celsius > (limit := config.limits.max_setpoint) + LIMIT_SLACK_CELSIUS:
+        cause = (
+            f"and the simulated {rig} is limited to {limit:g} °C:"
+            if rig
+            else f"above limits.max_setpoint ({limit:g} °C): raise that if the oven can take it, or"
+        )
+        raise OvendError(
+            f"{profile.name} goes to {profile.peak_celsius:.4g} °C, {cause} {_rigs_for(profile)}"
+        )
+
+
+def _rigs_for(profile: Profile) -> str:
+    """Name the coolest rigs that may go as hot as the profile does."""
+    limits = sorted((rig.max_setpoint_celsius, name) for name, rig in SPECS.items())
+    names = [name for celsius, name in limits if celsius >= profile.peak_celsius]
+    if not names:
+        return f"check the profile's unit, as no --rig goes above {limits[-1][0]:g} °C"
+    return "choose a --rig, such as " + " or ".join(f"--rig {n}" for n in names[:_MOST_RIGS_NAMED])
 
 
 def _saved_state(config: Config) -> State:
@@ -146,8 +185,11 @@ def _saved_state(config: Config) -> State:
     return State.from_dict(saved) if saved else State()
 
 
-def _write_log(path: Path, text: str) -> None:
+def _copied_to(path: Path, lines: Iterator[str]) -> Iterator[str]:
     try:
-        path.write_text(text, encoding="utf-8")
+        with path.open("x", encoding="utf-8") as file:
+            for line in lines:
+                file.write(line)
+                yield line
     except OSError as error:
         raise FileError(f"{path}: cannot be written: {error.strerror}") from None

@@ -1,19 +1,22 @@
-"""Finding, listing and reading run logs. Only `read_log_text` takes longer for a longer run."""
+"""Finding, listing and reading run logs. Only reading a whole one takes longer for a longer run."""
 
 import csv
 import fcntl
+import io
 import math
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 from ovend.errors import FileError
-from ovend.files.run_log_lines import COLUMNS, END_MARK, MARK, VERSION, plain_text
+from ovend.files.run_log_lines import COLUMNS, CONE_MARK, END_MARK, MARK, VERSION, plain_text
 from ovend.files.text import read_text
 
 MAX_READ_BYTES = 80 * 2**20
+MAX_STREAMED_BYTES = 2**30  # more than a preview of the longest profile writes
 MOST_POINTS = 5000
 SERIES = ("time_s", "setpoint", "temperature", "predicted", "power")
 
@@ -35,6 +38,8 @@ class RunSummary:
     duration_s: float
     peak_celsius: float | None
     simulated: bool
+    cone: str | None = None  # this and the energy are the oven's own account, if the log has it
+    energy_kwh: float | None = None
 
 
 def runs_folder(state_dir: Path) -> Path:
@@ -55,7 +60,7 @@ def list_runs(state_dir: Path, limit: int | None = None) -> list[RunSummary]:
     summaries = []
     for number, path in list(reversed(_logs(state_dir).items()))[:limit]:
         try:
-            summaries.append(summarise(path))
+            summaries.append(_summarise(path))
         except FileError as error:
             summaries.append(
                 RunSummary(
@@ -76,7 +81,7 @@ def find_run(state_dir: Path, which: str) -> Path:
     raise FileError(f"{runs_folder(state_dir)}: has no run {which[:80]!r}: {known}")
 
 
-def summarise(path: Path) -> RunSummary:
+def _summarise(path: Path) -> RunSummary:
     # Before the tail is read: the writer puts the end line there, and then lets go.
     running = is_running(path)
     with _open(path) as file:
@@ -96,12 +101,27 @@ def read_log_text(path: Path) -> str:
     return read_text(path, MAX_READ_BYTES, torn=True)
 
 
+def read_log_lines(path: Path) -> Iterator[str]:
+    """Like `read_log_text`, but a log as ovend left it is never in memory all at once."""
+    with _open(path) as file:
+        if file.read(len(MARK)) != MARK.encode():
+            yield from (f"{line[0]}\n" for line in re.finditer("(?m)^.*", read_log_text(path)))
+            return
+        if os.fstat(file.fileno()).st_size > MAX_STREAMED_BYTES:
+            raise FileError(f"{path}: is larger than the limit of {MAX_STREAMED_BYTES >> 30} GiB")
+        file.seek(0)
+        with io.TextIOWrapper(file, encoding="utf-8", errors="replace") as text:
+            while line := text.readline(_TAIL_BYTES):
+                yield _whole_lines(line)
+
+
 def summary_of(path: Path, head: str, tail: str, running: bool) -> RunSummary:
     facts = read_facts(path, head)
-    rows = _cells(tail[-_END_BYTES:].splitlines()[-20:], _delimiter(path, head))
+    rows = _cells(tail[-_END_BYTES:].splitlines()[-20:], find_delimiter(path, head))
     end = next((row for row in rows if len(row) >= 4 and row[0] == END_MARK), None)
+    reason, cone, kwh = map(plain_text, [*(end or [])[4:7], "", "", ""][:3])
     if end:
-        outcome, reason = plain_text(end[1]), plain_text("".join(end[4:5]))
+        outcome = plain_text(end[1])
         duration_s, peak_celsius = to_number(end[2]), to_number(end[3])
     else:
         outcome = "running" if running else "interrupted"
@@ -120,11 +140,13 @@ def summary_of(path: Path, head: str, tail: str, running: bool) -> RunSummary:
         duration_s or 0.0,
         peak_celsius,
         "simulated" in facts,
+        cone.removeprefix(CONE_MARK) or None,
+        to_number(kwh),
     )
 
 
 def read_facts(path: Path, head: str) -> dict[str, str]:
-    rows = _cells(head[:_END_BYTES].splitlines(), _delimiter(path, head))
+    rows = _cells(head[:_END_BYTES].splitlines(), find_delimiter(path, head))
     return {row[0][2:]: plain_text(row[1]) for row in rows if len(row) > 1 and row[0][:2] == "# "}
 
 
@@ -132,7 +154,7 @@ def read_thinned(path: Path, points: int) -> dict[str, list[float | None]]:
     """Return each of SERIES at up to this many evenly spread rows. Power is 0..1."""
     points = min(max(points, 2), MOST_POINTS)
     with _open(path) as file:
-        _delimiter(path, file.readline(_END_BYTES).decode(errors="replace"))
+        find_delimiter(path, file.readline(_END_BYTES).decode(errors="replace"))
         size = os.fstat(file.fileno()).st_size
         rows: list[list[str]] = []
         for index in range(points - 1):
@@ -191,7 +213,7 @@ def _open(path: Path) -> BinaryIO:
         raise FileError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _delimiter(path: Path, head: str) -> str:
+def find_delimiter(path: Path, head: str) -> str:
     first = _FIRST_LINE.search(head[:_END_BYTES])
     if not first:
         raise FileError(f"{path}: is not a run log: it does not start with `{MARK}`")
@@ -200,10 +222,17 @@ def _delimiter(path: Path, head: str) -> str:
     return first[1]
 
 
-def _cells(lines: list[str], delimiter: str) -> list[list[str]]:
+def split_cells(line: str, delimiter: str) -> list[str]:
     # One reader for each line, so that a line cut inside quotes spoils no other.
-    split = (next(csv.reader([line[:_END_BYTES]], delimiter=delimiter), []) for line in lines)
-    return [[cell.strip() for cell in cells] for cells in split]
+    if '"' in line:
+        cells = next(csv.reader([line[:_END_BYTES]], delimiter=delimiter), [])
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def _cells(lines: list[str], delimiter: str) -> list[list[str]]:
+    return [split_cells(line, delimiter) for line in lines]
 
 
 def _next_sample(file: BinaryIO) -> list[str] | None:

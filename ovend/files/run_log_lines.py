@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ovend.events import Event
 from ovend.status import Record
@@ -24,6 +24,8 @@ COLUMNS = (
     "power (%)",
 )
 EVENT_COLUMN = "event"
+CONE_OFFSET = "cone_offset_"
+CONE_MARK = "cone "  # alone in its cell, a spreadsheet would turn 06 into 6
 
 _LONGEST_TEXT = 500
 # In some countries a spreadsheet splits at semicolons, whatever the quotes say.
@@ -32,8 +34,14 @@ _FORMULA_GUARD = re.compile(r"(^|;)'")
 
 
 def run_facts(
-    config: "Config", kind: str, name: str | None, started: datetime | None
+    config: "Config",
+    kind: str,
+    name: str | None,
+    started: datetime | None,
+    start: Mapping[str, Any] | None = None,
 ) -> dict[str, str | float | None]:
+    """`start` is the data of the event that began the run."""
+    start, heater = start or {}, config.heater
     profile = config.library.profiles.get(name or "") if kind == "profile" else None
     load = config.load_probe_index
     return {
@@ -43,9 +51,15 @@ def run_facts(
         "started": started.astimezone().isoformat(timespec="seconds") if started else None,
         "law": config.control.law,
         "load": None if load is None else config.extra_probes[load].name,
-        "watts": config.heater.watts,
+        "watts": heater.watts,
+        "price_per_kwh": heater.price_per_kwh,
+        "currency": heater.currency or None,
+        "earlier_kwh": start.get("earlier_kwh") or None,
         "liquidus": profile.liquidus_celsius if profile else None,
         "simulated": config.helper.rig if config.helper.kind == "sim" else None,
+        **(profile.paste.facts() if profile and profile.paste else {}),
+        **{CONE_OFFSET + cone: celsius for cone, celsius in start.get("cone_offsets", {}).items()},
+        **start.get("wear", {}),
     }
 
 
@@ -71,8 +85,12 @@ def event_line(time_s: float, event: Event, probes: int) -> str:
     return f"{time_s:.2f}{',' * (len(COLUMNS) + probes)}{text}\n"
 
 
-def end_line(time_s: float, outcome: str, peak_celsius: float | None, reason: str) -> str:
-    return f"{END_MARK},{outcome},{time_s:.2f},{_number(peak_celsius)},{_text(reason)}\n"
+def end_line(time_s: float, peak_celsius: float | None, end: Mapping[str, Any]) -> str:
+    """`end` is the data of the event that ended the run."""
+    cone, kwh = end.get("cone"), end.get("energy_kwh")
+    cells = [END_MARK, end["outcome"], f"{time_s:.2f}", _number(peak_celsius)]
+    cells += [_text(end.get("reason") or ""), CONE_MARK + cone if cone else ""]
+    return ",".join([*cells, "" if kwh is None else f"{kwh:.4f}"]) + "\n"
 
 
 def plain_text(cell: str) -> str:

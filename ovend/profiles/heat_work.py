@@ -18,8 +18,9 @@ class HeatWork:
     """Each cone's share of the work that bends it. `offsets` are °C, by the cone's name."""
 
     def __init__(self, offsets: Mapping[str, float] | None = None) -> None:
+        self.offsets = dict(offsets or {})
         self.peak_celsius = -math.inf
-        self._cones = [cone.offset_by(_offset(name, offsets or {})) for name, cone in CONES.items()]
+        self._cones = [cone.offset_by(_offset(name, self.offsets)) for name, cone in CONES.items()]
         self._top_celsius = -math.inf  # the hottest that has been booked
         self._paces_s_per_celsius: dict[str, float] = {}  # one over the recent rate, for each cone
         self._shares: dict[str, float] = {}

@@ -5,7 +5,6 @@ import pytest
 
 import ovend
 from ovend.analysis.report.data import parse_run
-from ovend.analysis.report.figures import measure
 from ovend.files import run_log_lines as lines
 from tests.support.loop import Loop, make_config
 from tests.support.tuned import tuned_state
@@ -117,7 +116,7 @@ def test_the_report_measures_the_load(tmp_path):
     for step in range(2400):
         loop.tick()
         text += lines.sample_line(step / 4, loop.oven.record(), 2)
-    figures = measure(parse_run(tmp_path / "run.csv", text), 2.0)
+    figures = parse_run(tmp_path / "run.csv", text.splitlines(True)).figures
     assert figures.overshoot_celsius < 0.5
     assert figures.settling_s > 300
 

@@ -235,7 +235,7 @@ def test_added_time_and_a_new_target_are_followed_and_told():
     assert loop.status()["profile"]["time_left_s"] == pytest.approx(left_s + 180, abs=2)
     moved = loop.command("TARGET 70")
     assert loop.status()["setpoint"] == pytest.approx(setpoint)
-    assert {added, moved} <= set(told(loop, "note"))
+    assert {added, moved} <= set(told(loop, "change"))
     trace = []
     while loop.status()["profile"]["segment_index"] < 3:
         trace += loop.run(5)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import ovend
 from ovend.analysis.report.data import load_run
-from ovend.analysis.report.figures import measure
 from ovend.analysis.report.text import as_text
 from ovend.daemon.fitting.runner import ChildProcessRunner
 from tests.support.daemon import Daemon, write_config
@@ -47,4 +46,4 @@ def test_the_daemon_studies_a_run_in_a_child_and_reports_wear(tmp_path):
     assert len(json.loads(saved.read_text())["wear"]["yardsticks"]) == 1
     (log,) = tmp_path.rglob("*manual*.csv")
     run = load_run(log)
-    assert "h closed, switchings: 1" in as_text(run, measure(run, 2.0))
+    assert "h closed, switchings: 1" in as_text(run)

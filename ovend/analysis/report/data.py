@@ -1,35 +1,40 @@
-"""A whole run log, as arrays."""
+"""A run log, read once: the figures from every row, and enough of the rows to draw."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from array import array
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from ovend.analysis.report.figures import Figures, Tally
 from ovend.control.filter import TemperatureFilter
 from ovend.control.law import Floats
 from ovend.errors import FileError
 from ovend.files import run_log_format as log_format
-from ovend.files.run_log_lines import COLUMNS, EVENT_COLUMN, plain_text
-from ovend.files.table import Table
+from ovend.files.run_log_rows import LogRows
+
+USUAL_BAND_CELSIUS = 2.0
+MOST_KEPT_ROWS = 65_536  # four and a half hours
 
 
 @dataclass(frozen=True)
 class RunData:
-    """Each series has NaN where the log has no value."""
+    """Each series has NaN where the log has no value. Those of a long run are thinned evenly."""
 
     summary: log_format.RunSummary
     facts: Mapping[str, str]
+    figures: Figures
+    events: list[tuple[float, str]]
     time_s: Floats
     setpoint: Floats
     raw: Floats
     temperature: Floats
     predicted: Floats
     power: Floats
+    controlled: Floats  # filtered, and what the setpoint refers to: the load's, if it has a probe
     extras: Mapping[str, Floats]
-    events: list[tuple[float, str]]
 
     def fact(self, key: str) -> float | None:
         return log_format.to_number(self.facts.get(key, ""))
@@ -40,53 +45,72 @@ class RunData:
         keys = (key for key in self.facts if key.startswith(("heater_", "contactor_")))
         return {key: self.fact(key) for key in keys}
 
-    @cached_property
-    def controlled(self) -> Floats:
-        """The filtered temperature that the setpoint refers to: the load's, if it has a probe."""
-        if (raw := self.extras.get(self.facts.get("load", ""))) is None:
-            return self.temperature
-        add = TemperatureFilter().add
-        return np.array([math.nan if math.isnan(each) else add(each) for each in raw.tolist()])
+    def rated(self, watts: float | None, price_per_kwh: float | None) -> "RunData":
+        """Return it with these, where given, in place of the log's own."""
+        return replace(self, figures=self.figures.rated(watts, price_per_kwh))
 
 
-def load_run(path: Path) -> RunData:
+class _KeptRows:
+    """Every row at first, then every second, every fourth, and so on. The last is always kept."""
+
+    def __init__(self) -> None:
+        self._cells = array("d")
+        self._last: list[float] = []
+        self._seen, self._stride = 0, 1
+
+    def add(self, row: list[float]) -> None:
+        if self._last and (self._seen - 1) % self._stride == 0:
+            self._cells.extend(self._last)
+            if len(self._cells) >= MOST_KEPT_ROWS * len(row):
+                halved = np.frombuffer(self._cells).reshape(-1, len(row))[::2]
+                self._cells, self._stride = array("d", halved.tobytes()), 2 * self._stride
+        self._last, self._seen = row, self._seen + 1
+
+    def columns(self) -> list[Floats]:
+        if not self._last:
+            return []
+        return list(np.append(self._cells, self._last).reshape(-1, len(self._last)).T)
+
+
+def load_run(path: Path, band_celsius: float = USUAL_BAND_CELSIUS) -> RunData:
     is_running = log_format.is_running(path)
-    return parse_run(path, log_format.read_log_text(path), is_running)
+    return parse_run(path, log_format.read_log_lines(path), band_celsius, is_running)
 
 
-def parse_run(path: Path, text: str, is_running: bool = False) -> RunData:
-    summary = log_format.summary_of(path, text, text, is_running)
+def parse_run(
+    path: Path,
+    lines: Iterable[str],
+    band_celsius: float = USUAL_BAND_CELSIUS,
+    is_running: bool = False,
+) -> RunData:
+    rows = LogRows(path, lines)
+    names, load = rows.probe_names, rows.facts.get("load")
+    load_index = names.index(load) if load in names else None
+    tally, kept, smooth = Tally(band_celsius, rows.facts), _KeptRows(), TemperatureFilter().add
+    for time_s, setpoint, raw, temperature, predicted, percent, others in rows.samples():
+        celsius = temperature
+        if load_index is not None and not math.isnan(celsius := others[load_index]):
+            celsius = smooth(celsius)
+        power = 0.0 if math.isnan(percent) else percent / 100.0
+        tally.add(time_s, setpoint, celsius, power)
+        kept.add([time_s, setpoint, raw, temperature, predicted, power, celsius, *others])
+    summary = rows.summary(is_running)
     if not summary.duration_s:
         raise FileError(f"{path}: has nothing to report on: the run was too short")
-    table = Table(path, text)
-    time_column, mode_column, *columns = map(table.column, COLUMNS)
-    event_column = table.column(EVENT_COLUMN)
-    time_s = table.numbers(time_column)
-    if (backwards := np.flatnonzero(np.diff(time_s) < 0.0)).size:
-        raise FileError(f"{table.where(backwards[0] + 1)}: the time goes back: was it sorted?")
-    is_sample = np.array(list(map(bool, table.cells(mode_column))))
-    if not is_sample.any():
+    if not (columns := kept.columns()):
         raise FileError(f"{path}: has no samples")
-
-    def series(column: int) -> Floats:
-        return table.numbers(column, gaps=True).compress(is_sample)
-
-    setpoint, raw, temperature, predicted, percent = map(series, columns)
-    extras = {
-        plain_text(name).removesuffix(" (C)"): series(column)
-        for column, name in enumerate(table.header or ())
-        if columns[-1] < column < event_column
-    }
-    cells = zip(time_s.tolist(), table.cells(event_column), strict=True)
+    times_s, setpoints, raws, temperatures, predictions, powers, controlled, *extras = columns
     return RunData(
         summary,
-        log_format.read_facts(path, text),
-        time_s[is_sample],
-        setpoint,
-        raw,
-        temperature,
-        predicted,
-        np.nan_to_num(percent) / 100.0,
-        extras,
-        [(at_s, plain_text(message)) for at_s, message in cells if message],
+        rows.facts,
+        tally.figures(summary, times_s, controlled),
+        rows.events,
+        times_s,
+        setpoints,
+        raws,
+        temperatures,
+        predictions,
+        powers,
+        controlled,
+        dict(zip(names, extras, strict=True)),
     )

@@ -1,28 +1,23 @@
 """The figures of one run. docs/run-logs.md defines each of them."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ovend.analysis.report.data import RunData
+from ovend.analysis.report.tracking import HoldFigures, Tracking
 from ovend.control.law import Floats
+from ovend.files.run_log_format import RunSummary, to_number
+from ovend.files.run_log_lines import CONE_OFFSET
+from ovend.profiles.cones import CONES
+from ovend.profiles.heat_work import HeatWork
+from ovend.profiles.paste import paste_from_facts
+from ovend.profiles.paste_verdict import PasteMeter, Verdict
 
-_SHORTEST_HOLD_S = 30.0
 _SHORTEST_RATE_WINDOW_S = 10.0
 _RATE_WINDOW_SHARE = 0.005  # a long, slow run needs a long window to rise above the noise
 _WATT_SECONDS_PER_KWH = 3.6e6
-
-
-@dataclass(frozen=True)
-class HoldFigures:
-    """A stretch in which the target stood still."""
-
-    start_s: float
-    end_s: float
-    celsius: float
-    overshoot_celsius: float
-    settling_s: float | None  # None if it ended outside the band
 
 
 @dataclass(frozen=True)
@@ -37,6 +32,7 @@ class Figures:
     rms_error_celsius: float | None
     rms_error_before_cooling_celsius: float | None
     settled_rms_error_celsius: float | None
+    cool_down_from_s: float | None  # from here on, the setpoint only fell
     in_band_s: float
     regulated_s: float
     fastest_heating_celsius_per_s: float | None
@@ -44,90 +40,105 @@ class Figures:
     above_liquidus_s: float | None
     full_power_s: float
     energy_kwh: float | None
+    earlier_kwh: float  # the part of it before the power cut, for a run that was resumed
+    price_per_kwh: float | None
+    currency: str
+    cone: str | None
+    paste: Verdict | None
     holds: tuple[HoldFigures, ...]
 
+    @property
+    def cost(self) -> float | None:
+        kwh, price = self.energy_kwh, self.price_per_kwh
+        return None if kwh is None or price is None else kwh * price
 
-def measure(run: RunData, band_celsius: float, watts: float | None = None) -> Figures:
-    time_s, celsius = run.time_s, run.controlled
-    weights_s = np.diff(time_s, append=time_s[-1])  # a row holds until the next
-    error = celsius - run.setpoint
-    regulated, known = np.isfinite(error), np.isfinite(celsius)
-    holds = _holds(run, band_celsius)
-    settling = [hold.settling_s for hold in holds if hold.settling_s is not None]
-    overshoots = [hold.overshoot_celsius for hold in holds]
-    if regulated.any() and celsius[regulated][0] <= np.nanmax(run.setpoint):
-        overshoots.append(max(float(np.nanmax(celsius) - np.nanmax(run.setpoint)), 0.0))
-    heating, cooling = _fastest_rates(time_s[known], celsius[known])
-    full_power_s = float(run.power @ weights_s)
-    watts, liquidus = watts or run.fact("watts"), run.fact("liquidus")
-    return Figures(
-        band_celsius=band_celsius,
-        peak_celsius=float(np.nanmax(celsius)) if known.any() else None,
-        peak_at_s=float(time_s[np.nanargmax(celsius)]) if known.any() else None,
-        overshoot_celsius=max(overshoots, default=None),
-        settling_s=max(settling, default=None),
-        rms_error_celsius=_rms(error, weights_s, regulated),
-        rms_error_before_cooling_celsius=_rms(error, weights_s, rows_before_cooling(run)),
-        settled_rms_error_celsius=_rms(error, weights_s, regulated & settled_rows(run, holds)),
-        in_band_s=float(weights_s[np.abs(error) <= band_celsius].sum()),
-        regulated_s=float(weights_s[regulated].sum()),
-        fastest_heating_celsius_per_s=heating,
-        fastest_cooling_celsius_per_s=cooling,
-        above_liquidus_s=None if liquidus is None else float(weights_s[celsius >= liquidus].sum()),
-        full_power_s=full_power_s,
-        energy_kwh=full_power_s * watts / _WATT_SECONDS_PER_KWH if watts else None,
-        holds=holds,
-    )
+    def rated(self, watts: float | None, price_per_kwh: float | None) -> "Figures":
+        kwh = self.energy_kwh
+        if watts:
+            kwh = self.earlier_kwh + self.full_power_s * watts / _WATT_SECONDS_PER_KWH
+        price = self.price_per_kwh if price_per_kwh is None else price_per_kwh
+        return replace(self, energy_kwh=kwh, price_per_kwh=price)
 
 
-def settled_rows(run: RunData, holds: tuple[HoldFigures, ...]) -> NDArray[np.bool_]:
-    rows = np.zeros(len(run.time_s), dtype=np.bool_)
-    for hold in holds:
-        if hold.settling_s is not None:
-            rows |= (run.time_s >= hold.start_s + hold.settling_s) & (run.time_s <= hold.end_s)
-    return rows
+class Tally:
+    """Takes every row, and keeps none."""
 
+    def __init__(self, band_celsius: float, facts: Mapping[str, str]) -> None:
+        self._band_celsius, self._facts = band_celsius, facts
+        self._tracking = Tracking(band_celsius)
+        offsets = {name: self._fact(CONE_OFFSET + name) for name in CONES}
+        self._heat_work = HeatWork({name: c for name, c in offsets.items() if c is not None})
+        paste = paste_from_facts(self._fact)
+        self._paste = PasteMeter(paste) if paste else None
+        self._liquidus_celsius = self._fact("liquidus")
+        self._row: tuple[float, float, float, float] | None = None
+        self._peak_celsius = self._top_setpoint = -math.inf
+        self._peak_at_s: float | None = None
+        self._full_power_s = self._liquid_s = 0.0
 
-def rows_before_cooling(run: RunData) -> NDArray[np.bool_]:
-    """Return the regulated rows but for a final cool-down, which a heater can do nothing about."""
-    rows = np.isfinite(run.controlled - run.setpoint)
-    if rows.any():
-        target = run.setpoint[rows]
-        # A slow fall stands still for a few rows at a time, so look further back than that.
-        earlier = np.interp(run.time_s[rows] - _SHORTEST_HOLD_S, run.time_s[rows], target)
-        level_or_rising = (target >= earlier) & (np.diff(target, prepend=target[0]) >= 0.0)
-        rows[np.flatnonzero(rows)[np.flatnonzero(level_or_rising)[-1]] + 1 :] = False
-    return rows
+    def add(self, time_s: float, setpoint: float, celsius: float, power: float) -> None:
+        self._book(until_s=time_s)  # a row holds until the next
+        self._row = (time_s, setpoint, celsius, power)
 
-
-def _holds(run: RunData, band_celsius: float) -> tuple[HoldFigures, ...]:
-    rows = np.flatnonzero(np.isfinite(run.controlled - run.setpoint))
-    holds = []
-    for stretch in np.split(rows, np.flatnonzero(np.diff(run.setpoint[rows])) + 1):
-        if not stretch.size:
-            continue
-        time_s, celsius = run.time_s[stretch], float(run.setpoint[stretch[0]])
-        if time_s[-1] - time_s[0] < _SHORTEST_HOLD_S:
-            continue
-        error = run.controlled[stretch] - celsius
-        # An oven that comes down to its target has not overshot it on the way.
-        arrived = np.maximum.accumulate(error <= 0.0)
-        if run.setpoint[max(stretch[0] - 1, 0)] < celsius or error[0] <= band_celsius:
-            arrived[:] = True
-        outside = np.flatnonzero(np.abs(error) > band_celsius)
-        inside_from = outside[-1] + 1 if outside.size else 0
-        settling_s = float(time_s[inside_from] - time_s[0]) if inside_from < len(error) else None
-        overshoot = float(error[arrived].max(initial=0.0))
-        holds.append(
-            HoldFigures(float(time_s[0]), float(time_s[-1]), celsius, overshoot, settling_s)
+    def figures(self, summary: RunSummary, time_s: Floats, celsius: Floats) -> Figures:
+        """Call once, at the end. The rates span so many rows that thinned series will do."""
+        self._book(until_s=float(time_s[-1]))
+        tracking, known = self._tracking, np.isfinite(celsius)
+        tracking.end_stretch()
+        settling = [hold.settling_s for hold in tracking.holds if hold.settling_s is not None]
+        overshoots = [hold.overshoot_celsius for hold in tracking.holds]
+        if tracking.first_celsius is not None and tracking.first_celsius <= self._top_setpoint:
+            overshoots.append(max(self._peak_celsius - self._top_setpoint, 0.0))
+        heating, cooling = _fastest_rates(time_s[known], celsius[known])
+        figures = Figures(
+            band_celsius=self._band_celsius,
+            peak_celsius=None if self._peak_at_s is None else self._peak_celsius,
+            peak_at_s=self._peak_at_s,
+            overshoot_celsius=max(overshoots, default=None),
+            settling_s=max(settling, default=None),
+            rms_error_celsius=tracking.whole.rms_celsius,
+            rms_error_before_cooling_celsius=tracking.before_cooling.rms_celsius,
+            settled_rms_error_celsius=tracking.settled.rms_celsius,
+            cool_down_from_s=tracking.cool_down_from_s,
+            in_band_s=tracking.in_band_s,
+            regulated_s=tracking.whole.seconds,
+            fastest_heating_celsius_per_s=heating,
+            fastest_cooling_celsius_per_s=cooling,
+            above_liquidus_s=None if self._liquidus_celsius is None else self._liquid_s,
+            full_power_s=self._full_power_s,
+            # The oven's own account comes first: it has the steps for which the log has no row.
+            energy_kwh=summary.energy_kwh,
+            cone=summary.cone or self._heat_work.reached,
+            earlier_kwh=self._fact("earlier_kwh") or 0.0,
+            price_per_kwh=self._fact("price_per_kwh"),
+            currency=self._facts.get("currency", ""),
+            paste=self._paste.verdict if self._paste else None,
+            holds=tuple(tracking.holds),
         )
-    return tuple(holds)
+        return figures.rated(self._fact("watts"), None) if summary.energy_kwh is None else figures
 
+    def _fact(self, key: str) -> float | None:
+        return to_number(self._facts.get(key, ""))
 
-def _rms(error: Floats, weights_s: Floats, rows: NDArray[np.bool_]) -> float | None:
-    if not weights_s[rows].sum():
-        return None
-    return float(np.sqrt(np.average(error[rows] ** 2, weights=weights_s[rows])))
+    def _book(self, until_s: float) -> None:
+        if self._row is None:
+            return
+        time_s, setpoint, celsius, power = self._row
+        seconds = until_s - time_s
+        self._full_power_s += power * seconds
+        if setpoint > self._top_setpoint:
+            self._top_setpoint = setpoint
+        if math.isnan(celsius):
+            return
+        if celsius > self._peak_celsius:
+            self._peak_celsius, self._peak_at_s = celsius, time_s
+        if self._liquidus_celsius is not None and celsius >= self._liquidus_celsius:
+            self._liquid_s += seconds
+        self._heat_work.add(seconds, celsius)
+        if self._paste:
+            self._paste.add(time_s, celsius)
+        if not math.isnan(setpoint):
+            self._tracking.add(time_s, seconds, setpoint, celsius)
 
 
 def _fastest_rates(time_s: Floats, celsius: Floats) -> tuple[float | None, float | None]:

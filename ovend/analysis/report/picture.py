@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from scipy.signal import welch
 
 from ovend.analysis.report.data import RunData
-from ovend.analysis.report.figures import Figures, rows_before_cooling, settled_rows
 from ovend.analysis.report.text import title
 from ovend.control.law import Floats
 from ovend.errors import FileError
@@ -19,16 +18,17 @@ _ARRIVING_SHARE = 0.2  # of a settled stretch: inside the band, but still closin
 _HEAT, _TARGET, _POWER, _FAINT = "#c8401e", "#1f4e79", "#b07d12", "#a0a0a0"
 
 
-def save_plot(run: RunData, figures: Figures, path: Path) -> None:
+def save_plot(run: RunData, path: Path) -> None:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-            draw(run, figures).savefig(path, dpi=110)
+            draw(run).savefig(path, dpi=110)
     except OSError as error:
         raise FileError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def draw(run: RunData, figures: Figures) -> Figure:
+def draw(run: RunData) -> Figure:
+    figures = run.figures
     figure = Figure(figsize=(11, 9), layout="constrained")
     axes = figure.subplot_mosaic("TT;EE;PP;SH", height_ratios=[3, 1, 1, 2])
     figure.suptitle(_literal(title(run)))
@@ -51,7 +51,7 @@ def draw(run: RunData, figures: Figures) -> Figure:
         axes[key].tick_params(labelbottom=False)
     axes["P"].set_xlim(time[0], max(time[-1], time[0] + 1.0))
 
-    what, time_s, error = steady_error(run, figures)
+    what, time_s, error = steady_error(run)
     axes["S"].set(title=f"Spectrum of {what}", xlabel="frequency (Hz)", ylabel="°C / √Hz")
     axes["H"].set(title=f"Histogram of {what}", xlabel="°C", ylabel="density")
     if error.size >= _FEWEST_ROWS and error.std() > 1e-9 and np.ptp(time_s) > 0.0:
@@ -65,15 +65,17 @@ def draw(run: RunData, figures: Figures) -> Figure:
     return figure
 
 
-def steady_error(run: RunData, figures: Figures) -> tuple[str, Floats, Floats]:
+def steady_error(run: RunData) -> tuple[str, Floats, Floats]:
     """Choose the error that says most about noise and cycling. A climb would swamp both."""
     error = run.controlled - run.setpoint
-    stretches = [settled_rows(run, (hold,)) & np.isfinite(error) for hold in figures.holds]
-    settled = max(stretches, key=np.count_nonzero, default=np.zeros(len(error), dtype=np.bool_))
+    holds, known = run.figures.holds, np.isfinite(error)
+    spans_s = [(h.start_s + h.settling_s, h.end_s) for h in holds if h.settling_s is not None]
+    from_s, to_s = max(spans_s, key=lambda span: span[1] - span[0], default=(0.0, -1.0))
+    settled = known & (run.time_s >= from_s) & (run.time_s <= to_s)
     settled &= np.cumsum(settled) > _ARRIVING_SHARE * settled.sum()
     choices = [
         ("the settled error", error, settled),
-        ("the error", error, rows_before_cooling(run)),
+        ("the error", error, known & (run.time_s <= (run.figures.cool_down_from_s or 0.0))),
         ("raw − filtered", run.raw - run.temperature, np.isfinite(run.raw - run.temperature)),
     ]
     what, values, rows = next((c for c in choices if c[2].sum() >= _FEWEST_ROWS), choices[-1])

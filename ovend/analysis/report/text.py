@@ -1,16 +1,20 @@
-"""A run's figures, for people and for programs."""
+"""A run's report, for people."""
 
-import json
-from dataclasses import asdict
+import math
 
 from ovend.analysis.report.data import RunData
+from ovend.analysis.report.fields import events_of_kind
 from ovend.analysis.report.figures import Figures
 from ovend.interfaces.summary import wear_rows
+from ovend.profiles.paste import UNITS
+from ovend.profiles.paste_verdict import LABELS, Check
 from ovend.profiles.segments import format_rate
 from ovend.units import format_duration
 
 _MOST_LISTED = 12
 _NOT_APPLICABLE = "-"
+_OWN_LISTS = {"change": "Changes", "message": "Messages"}
+_PLACES = {"°C/s": 2, "°C": 1, "s": 0}
 
 
 def title(run: RunData) -> str:
@@ -19,14 +23,8 @@ def title(run: RunData) -> str:
     return f"{what}{' (simulated)' * summary.simulated}: {summary.outcome}"
 
 
-def as_json(run: RunData, figures: Figures) -> str:
-    events = [{"time_s": time_s, "message": message} for time_s, message in run.events]
-    more = {"wear": run.wear, "events": events}
-    return json.dumps(asdict(run.summary) | asdict(figures) | more, indent=2)
-
-
-def as_text(run: RunData, figures: Figures) -> str:
-    summary = run.summary
+def as_text(run: RunData) -> str:
+    summary, figures = run.summary, run.figures
     rows = {
         "Started": summary.started.replace("T", " "),
         "Duration": format_duration(summary.duration_s),
@@ -36,6 +34,8 @@ def as_text(run: RunData, figures: Figures) -> str:
     }
     lines = [title(run), *([summary.reason] if summary.reason else []), ""]
     lines += [f"{name:<16}{value}" for name, value in rows.items() if value]
+    if verdict := figures.paste:
+        lines += _listing(str(verdict), list(map(_paste_row, verdict.checks)))
     if len(figures.holds) > 1:
         holds = [
             f"{_clock(hold.start_s)}  {hold.celsius:.1f} °C, overshoot "
@@ -44,9 +44,21 @@ def as_text(run: RunData, figures: Figures) -> str:
             + ("" if hold.settling_s is None else format_duration(hold.settling_s))
             for hold in figures.holds
         ]
-        lines += _listing("Holds", holds)
-    events = [f"{_clock(s)}  {text}" for s, text in run.events if not text.startswith("run_")]
-    return "\n".join(lines + _listing("Events", events))
+        lines += _listing("Holds", _first_few(holds))
+    for kind, heading in _OWN_LISTS.items():
+        lines += _listing(heading, _timed(events_of_kind(run, kind)))
+    told = ("run_", *_OWN_LISTS)
+    others = [event for event in run.events if not event[1].startswith(told)]
+    return "\n".join(lines + _listing("Events", _first_few(_timed(others))))
+
+
+def _paste_row(check: Check) -> str:
+    unit, window = UNITS[check.name], check.window
+    value = _NOT_APPLICABLE if check.value is None else f"{check.value:.{_PLACES[unit]}f} {unit}"
+    limits = f"{window.low:.4g} to {window.high:.4g} {unit}"
+    index = "" if check.index is None else f"index {math.floor(check.index):>3}"
+    label = LABELS[check.name].capitalize()
+    return f"{label:<21}{value:<11} {limits:<17} {index}  {check.miss}".rstrip()
 
 
 def _figure_rows(figures: Figures) -> dict[str, str]:
@@ -68,6 +80,9 @@ def _figure_rows(figures: Figures) -> dict[str, str]:
         share = figures.in_band_s / figures.regulated_s
         in_band = f"{format_duration(figures.in_band_s)} within {band} ({100 * share:.0f} %)"
     energy = f"{format_duration(figures.full_power_s)} of full power"
+    if figures.earlier_kwh:
+        energy += f", and {figures.earlier_kwh:.3f} kWh before the power cut"
+    cone, cost = figures.cone, figures.cost
     liquid_s = figures.above_liquidus_s
     return {
         "Peak": peak,
@@ -81,12 +96,22 @@ def _figure_rows(figures: Figures) -> dict[str, str]:
         "Energy": f"{energy} (set heater.watts for kWh)"
         if figures.energy_kwh is None
         else f"{figures.energy_kwh:.3f} kWh ({energy})",
+        "Cost": "" if cost is None else f"{cost:.2f} {figures.currency}".strip(),
+        "Cone reached": f"{cone} (an estimate: only a witness cone can tell)" if cone else "",
     }
 
 
 def _listing(heading: str, items: list[str]) -> list[str]:
+    return ["", heading, *(f"  {item}" for item in items)] if items else []
+
+
+def _first_few(items: list[str]) -> list[str]:
     more = [f"and {len(items) - _MOST_LISTED} more"] if len(items) > _MOST_LISTED else []
-    return ["", heading, *(f"  {item}" for item in items[:_MOST_LISTED] + more)] if items else []
+    return items[:_MOST_LISTED] + more
+
+
+def _timed(events: list[tuple[float, str]]) -> list[str]:
+    return [f"{_clock(time_s)}  {text}" for time_s, text in events]
 
 
 def _celsius(value: float | None, places: int = 1) -> str:

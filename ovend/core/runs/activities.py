@@ -11,6 +11,7 @@ from ovend.core.controller import Controller
 from ovend.core.runs.briefing import ASSUMED_ROOM_CELSIUS
 from ovend.errors import TuningError
 from ovend.profiles.heat_work import HeatWork
+from ovend.profiles.paste_verdict import PasteMeter
 from ovend.profiles.profile import Profile
 from ovend.profiles.runner import ProfileRun
 from ovend.status import Mode
@@ -32,6 +33,7 @@ class Activity(ABC):
         self.reason = ""
         self.earlier_kwh = 0.0  # before a power cut
         self.heat_work = HeatWork()
+        self.paste_meter: PasteMeter | None = None
 
     @property
     def reference(self) -> Reference | None:
@@ -157,6 +159,7 @@ class FollowingProfile(Activity):
         self.then_hold = source == "ramp"
         self.run = begin_at(ASSUMED_ROOM_CELSIUS if celsius is None else celsius)
         self.heat_work = self.run.heat_work
+        self.paste_meter = PasteMeter(profile.paste) if profile.paste else None
         self._line = line
         self._begin_again = begin_at if celsius is None else None
         self._paused_by_door = False
@@ -210,6 +213,8 @@ class FollowingProfile(Activity):
             self.heat_work = self.run.heat_work
             if paused:
                 self.run.pause()
+        if self.paste_meter:
+            self.paste_meter.add(moment.now_s, celsius)
         run = self.run
         self._mind_the_door(moment.door_open)
         run.advance(moment.dt_s, celsius, measured=load.problem is None)

@@ -140,7 +140,7 @@ class RunControl:
         if not isinstance(activity, FollowingProfile):
             raise CommandError("No profile is running.")
         reply = steer(activity, command, self._config.limits, self._sensors.door_open)
-        self._events.tell("note", reply)
+        self._events.tell("change", reply)
         if self._config.profiles.resume and (celsius := self._sensors.celsius) is not None:
             self._run.save_position(activity, celsius)
         return reply

@@ -88,7 +88,15 @@ class CurrentRun:
         kind, name = activity.mode, activity.name
         self._saved.keep(run=RunMark(kind, name))
         message = f"{_subject(kind, name)} started."
-        self._events.tell("run_started", message, kind=kind, name=name, wear=self._meter.figures)
+        self._events.tell(
+            "run_started",
+            message,
+            kind=kind,
+            name=name,
+            wear=self._meter.figures,
+            earlier_kwh=activity.earlier_kwh,
+            cone_offsets=activity.heat_work.offsets,
+        )
 
     def delay(self, start: DelayedStart) -> None:
         self.delayed, self.interrupted = start, None
@@ -100,6 +108,8 @@ class CurrentRun:
         if activity:
             cone, kwh = activity.heat_work.reached, self._meter.run_kwh
             end = RunEnd(activity.mode, activity.name, outcome, reason, cone, kwh)
+            if verdict := activity.paste_meter and activity.paste_meter.verdict:
+                end = replace(end, verdict=str(verdict), process_window_index=verdict.index)
             self._saved.keep(run=None, last_run=end)
             self._meter.save()
             self._events.tell("run_ended", _describe(end), **asdict(end))
@@ -159,6 +169,8 @@ class CurrentRun:
             "outcome": end.outcome,
             "reason": end.reason,
             "cone": end.cone,
+            "verdict": end.verdict,
+            "process_window_index": end.process_window_index,
             **self._meter.priced(end.energy_kwh),
         }
 
@@ -179,4 +191,5 @@ def _describe(end: RunEnd) -> str:
     verb = {"done": "is done", "failed": "failed"}.get(end.outcome, f"was {end.outcome}")
     reason = f": {end.reason.rstrip('.')}" if end.reason else ""
     cone = f" The estimated cone reached: {end.cone}." if end.cone else ""
-    return f"{_subject(end.kind, end.name)} {verb}{reason}.{cone}"
+    verdict = f" {end.verdict}" if end.verdict else ""
+    return f"{_subject(end.kind, end.name)} {verb}{reason}.{cone}{verdict}"

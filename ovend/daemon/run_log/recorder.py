@@ -4,6 +4,7 @@ import logging
 from collections import deque
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 from ovend.config.loader import Config
 from ovend.daemon.run_log.file import LogFile, prune
@@ -32,10 +33,10 @@ class _Log:
         name: str | None,
         started: datetime,
         start_s: float,
-        wear: Mapping[str, float | None] | None = None,
+        start: Mapping[str, Any] | None = None,
     ) -> None:
         head = lines.head_lines(
-            lines.run_facts(config, kind, name, started) | dict(wear or {}),
+            lines.run_facts(config, kind, name, started, start),
             [probe.name for probe in config.extra_probes],
         )
         self.file = LogFile(runs_folder(config.state_dir), started, f"{kind} {name or ''}", head)
@@ -71,8 +72,8 @@ class _Log:
         if self.file.size_bytes < self._most_bytes and not self.file.is_backed_up:
             self.file.add(lines.event_line(now_s - self._start_s, event, self._probes))
 
-    def end(self, now_s: float, outcome: str, reason: str) -> None:
-        self.file.add(lines.end_line(now_s - self._start_s, outcome, self._peak_celsius, reason))
+    def end(self, now_s: float, end: Mapping[str, Any]) -> None:
+        self.file.add(lines.end_line(now_s - self._start_s, self._peak_celsius, end))
 
 
 class Recorder:
@@ -130,14 +131,14 @@ class Recorder:
             if self._run:
                 self._retire(self._run.file)
             kind, name = event.data.get("kind", record.mode), event.data.get("name")
-            self._run = _Log(self.config, kind, name, wall, self._now_s, event.data.get("wear"))
+            self._run = _Log(self.config, kind, name, wall, self._now_s, event.data)
         if not self._run:
             return
         if event.kind == "run_ended":
             self._run.sample(self._now_s, record._replace(setpoint=None))
         self._run.note(self._now_s, event)
         if event.kind == "run_ended":
-            self._run.end(self._now_s, event.data["outcome"], event.data.get("reason") or "")
+            self._run.end(self._now_s, event.data)
             self._retire(self._run.file)
             self._run = None
 
@@ -149,7 +150,7 @@ class Recorder:
             recent.sample(now_s, record)
             for event in events:
                 recent.note(now_s, event)
-        recent.end(self._now_s, "failed", fault.message)
+        recent.end(self._now_s, {"outcome": "failed", "reason": fault.message})
         self._retire(recent.file)
 
     def _retire(self, file: LogFile) -> None:

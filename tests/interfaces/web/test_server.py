@@ -179,7 +179,7 @@ def test_past_runs(site):
     assert site.ask("/api/runs")[1] == {"runs": [], "more": False}
     record = Record(0, "heat", 100, 50, 51, None, 0.25, ())
     samples = "".join(sample_line(time_s, record, 0) for time_s in range(5000))
-    text = head_lines({"kind": "heat"}, []) + samples + end_line(4999, "stopped", 51, "")
+    text = head_lines({"kind": "heat"}, []) + samples + end_line(4999, 51, {"outcome": "stopped"})
     folder = site.port.config.state_dir / "runs"
     folder.mkdir(parents=True)
     for number in (1, 2):
