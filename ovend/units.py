@@ -7,6 +7,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
+from typing import Literal
+
+Scale = Literal["C", "F", "K"]
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER}) ?([^\d.,]*)", re.ASCII)
@@ -27,11 +30,24 @@ _SECONDS_PER = {
     ]
     for name in names.split()
 }
-_IS_FAHRENHEIT = {"": False, "c": False, "celsius": False, "f": True, "fahrenheit": True}
+_SCALES: dict[str, Scale] = {"": "C", "c": "C", "celsius": "C", "f": "F", "fahrenheit": "F"}
+_FREEZING = {"C": 0.0, "F": 32.0, "K": 273.15}
 
 
 def fahrenheit_to_celsius(fahrenheit: float) -> float:
-    return (fahrenheit - 32.0) * 5.0 / 9.0
+    return to_celsius(fahrenheit, "F")
+
+
+def to_celsius(degrees: float, scale: Scale) -> float:
+    return difference_to_celsius(degrees - _FREEZING[scale], scale)
+
+
+def from_celsius(celsius: float, scale: Scale) -> float:
+    return celsius / difference_to_celsius(1.0, scale) + _FREEZING[scale]
+
+
+def difference_to_celsius(degrees: float, scale: Scale) -> float:
+    return degrees * 5.0 / 9.0 if scale == "F" else degrees
 
 
 def parse_number(text: str) -> float:
@@ -39,13 +55,12 @@ def parse_number(text: str) -> float:
 
 
 def parse_celsius(text: str) -> float:
-    value, fahrenheit = _temperature(text, "a temperature, such as 180, 180 °C or 356 F")
-    return fahrenheit_to_celsius(value) if fahrenheit else value
+    return to_celsius(*_temperature(text, "a temperature, such as 180, 180 °C or 356 F"))
 
 
 def parse_celsius_difference(text: str) -> float:
-    value, fahrenheit = _temperature(text, "a temperature difference, such as 2, 2 °C or 4 F")
-    return value * 5.0 / 9.0 if fahrenheit else value
+    kind = "a temperature difference, such as 2, 2 °C or 4 F"
+    return difference_to_celsius(*_temperature(text, kind))
 
 
 def parse_celsius_per_s(text: str) -> float:
@@ -118,12 +133,12 @@ def _scaled(text: str, scales: Mapping[str, float], kind: str) -> float:
     return number * scales[unit]
 
 
-def _temperature(text: str, kind: str) -> tuple[float, bool]:
+def _temperature(text: str, kind: str) -> tuple[float, Scale]:
     number, unit = _split(text, kind)
     scale = _DEGREE.sub("", unit)
-    if scale not in _IS_FAHRENHEIT or not math.isfinite(number):
+    if scale not in _SCALES or not math.isfinite(number):
         raise _not_a(text, kind)
-    return number, _IS_FAHRENHEIT[scale]
+    return number, _SCALES[scale]
 
 
 def _not_a(text: str, kind: str) -> ValueError:

@@ -83,7 +83,7 @@ def command(
     shown = output.Output(json_output, plot)
     has_config = _has_config(config_path)
     config = _config(config_path, has_config, law)
-    profile, from_here = _find_profile(profile_name, config, unit or config.profiles.unit)
+    profile, from_here = _find_profile(profile_name, config, unit)
     if not (has_config or rig):
         raise OvendError(f"{config_path} cannot be read: give a --config, or {_rigs_for(profile)}")
 
@@ -130,10 +130,9 @@ def _find_profile(name: str, config: Config, unit: Unit | None) -> tuple[Profile
     """Return it, and whether a warm oven is to join it. A file or a name wins over a program."""
     is_typed = _TYPED.match(name)
     if (os.sep in name and not is_typed) or os.path.isfile(name):  # noqa: PTH113 - never raises
-        return read_profile(Path(name), printable(Path(name).stem), unit), False
-    own = (
-        config.library if unit == config.profiles.unit else load_library(config.profiles_dir, unit)
-    )
+        path, scale = Path(name), unit or config.profiles.unit
+        return read_profile(path, printable(path.stem), scale, unit_is_chosen=bool(unit)), False
+    own = load_library(config.profiles_dir, unit, unit_is_chosen=True) if unit else config.library
     examples = load_library(examples_folder(), None).profiles.items()
     others = {key: profile for key, profile in examples if key not in own.problems}
     library = Library({**others, **own.profiles}, own.problems)

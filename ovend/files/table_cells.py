@@ -21,11 +21,11 @@ _CLOCK = re.compile(
 _LONGEST_CELL = 64
 _WORD = re.compile(r"[^\W\d_]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_TEMPERATURE_WORDS: dict[str, Literal["C", "F"]] = {
+TEMPERATURE_WORDS: dict[str, Literal["C", "F"]] = {
     **dict.fromkeys(["c", "degc", "tempc", "celsius", "celcius", "centigrade"], "C"),
     **dict.fromkeys(["f", "degf", "tempf", "fahrenheit"], "F"),
 }
-_TIME_WORDS = {
+TIME_WORDS = {
     word: seconds
     for names, seconds in [
         ("ms msec millis milliseconds", 1e-3),
@@ -50,7 +50,7 @@ def split_number(cell: str) -> tuple[str, str] | None:
     if not match:
         return None
     unit = match[2].lstrip("° ")
-    if unit not in ("", "%", "w") and unit not in _TEMPERATURE_WORDS and unit not in _TIME_WORDS:
+    if unit not in ("", "%", "w") and unit not in TEMPERATURE_WORDS and unit not in TIME_WORDS:
         return None
     return re.sub("[ '’]", "", match[1]), unit
 
@@ -111,15 +111,15 @@ def words(label: str) -> list[str]:
 
 
 def temperature_unit(label: str) -> Literal["C", "F"] | None:
-    found = {_TEMPERATURE_WORDS[word] for word in words(label) if word in _TEMPERATURE_WORDS}
+    found = {TEMPERATURE_WORDS[word] for word in words(label) if word in TEMPERATURE_WORDS}
     return found.pop() if len(found) == 1 else None
 
 
 def time_unit_s(label: str) -> float | None:
     """Return the unit that a label names; for `hh:mm`, the first."""
-    return next((_TIME_WORDS[word] for word in words(label) if word in _TIME_WORDS), None)
+    return next((TIME_WORDS[word] for word in words(label) if word in TIME_WORDS), None)
 
 
 def is_unit(cell: str) -> bool:
-    known = {*_TEMPERATURE_WORDS, *_TIME_WORDS, "deg", "ss", "w", "percent"}
+    known = {*TEMPERATURE_WORDS, *TIME_WORDS, "deg", "ss", "w", "percent"}
     return all(word in known for word in words(cell))

@@ -19,20 +19,30 @@ _WORD_OF_STRAY_BYTES = re.compile("[\udcb0-\udcff]{4}")
 
 
 def read_text(path: Path, max_bytes: int, *, comment: str | None = None, torn: bool = False) -> str:
-    """Return the file's text with plain newlines, whatever saved it.
+    return decode_text(read_bytes(path, max_bytes), path, max_bytes, comment=comment, torn=torn)
 
-    What is not UTF-8 is taken for Windows-1252. Given the mark that starts a `comment`, that guess
-    is refused where it looks wrong and is not in a comment. A `torn` file may have the runs of
-    zeros that a power cut leaves in a log.
-    """
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """Read no more than it takes to tell that the file is over the limit."""
     try:
         # Opening a FIFO or a device could block for ever.
         if not stat.S_ISREG(path.stat().st_mode):
             raise FileError(f"{path}: is not a file")
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+            return file.read(max_bytes + 1)
     except OSError as error:
         raise FileError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def decode_text(
+    data: bytes, path: Path, max_bytes: int, *, comment: str | None = None, torn: bool = False
+) -> str:
+    """Return the text with plain newlines, whatever saved it. `path` names it in messages.
+
+    What is not UTF-8 is taken for Windows-1252. Given the mark that starts a `comment`, that guess
+    is refused where it looks wrong and is not in a comment. A `torn` file may have the runs of
+    zeros that a power cut leaves in a log.
+    """
     if len(data) > max_bytes:
         raise FileError(f"{path}: is larger than the limit of {max_bytes // 1024} KiB")
     try:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ovend.config.loader import Config
 from ovend.interfaces.mqtt_topics import Topics, make_id
-from ovend.profiles.formats.waypoints import COLDEST_CELSIUS
+from ovend.profiles.formats.limits import COLDEST_CELSIUS
 from ovend.profiles.heat_work import REPORTED_ABOVE_CELSIUS
 from ovend.status import Status
 

@@ -65,7 +65,7 @@ def examples_folder() -> Path:
     return Path(__file__).parent / "examples"
 
 
-def load_library(folder: Path, unit: Unit | None) -> Library:
+def load_library(folder: Path, unit: Unit | None, unit_is_chosen: bool = False) -> Library:
     """Read every profile. A bad file becomes a problem, and a missing folder is just empty."""
     examples = {_key(path.stem): path for path in examples_folder().glob("*.yaml")}
     try:
@@ -86,13 +86,13 @@ def load_library(folder: Path, unit: Unit | None) -> Library:
             problems[name] += "are not read"
             break
         try:
-            profiles[name] = _read_only_one(namesakes, name, unit)
+            profiles[name] = read_profile(_only_one(namesakes, name), name, unit, unit_is_chosen)
         except FileError as error:
             problems[name] = _printable(str(error))
     return Library(profiles, problems, folder, examples)
 
 
-def _read_only_one(namesakes: list[Path], name: str, unit: Unit | None) -> Profile:
+def _only_one(namesakes: list[Path], name: str) -> Path:
     # A workbook may well lie beside the CSV that was saved from it.
     path, *others = [
         each for each in namesakes if each.suffix.lower() not in WORKBOOKS
@@ -101,7 +101,7 @@ def _read_only_one(namesakes: list[Path], name: str, unit: Unit | None) -> Profi
         raise FileError(f"{path}: has the same name as {others[0].name}: rename one of them")
     if name != " ".join(path.stem.split()) or not 0 < len(name) <= _LONGEST_NAME:
         raise FileError(f"{path}: rename it, with at most {_LONGEST_NAME} printable characters")
-    return read_profile(path, name, unit)
+    return path
 
 
 def _is_profile(path: Path) -> bool:

@@ -4,7 +4,7 @@ import re
 
 from ovend import units
 from ovend.profiles.cones import Cone, parse_cone
-from ovend.profiles.formats.waypoints import check_celsius, check_seconds
+from ovend.profiles.formats.limits import check_celsius, check_seconds
 from ovend.profiles.profile import Profile
 from ovend.profiles.programs import USUAL_PREHEAT_S, Program, Speed, Ware
 from ovend.profiles.segments import Hold, Ramp, Segment

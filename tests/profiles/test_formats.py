@@ -179,7 +179,6 @@ def test_csv_as_people_save_it(read, content):
         ("time,temp C\n0:00,25\n2:30,600\n8:00,1000\n", r"time \(h:mm\)"),
         ("time (mm:ss),temp C\n00:00:00,25\n01:30:00,150\n", "has saved hours"),
         ("duration (min),temp C\n10,100\n20,150\n30,200\n", "a figure for each step"),
-        ("rate,temp C,hold\n100,100,0\n200,600,10\n", "a figure for each step"),
         ("", "is empty"),
     ],
 )

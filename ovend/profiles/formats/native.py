@@ -1,30 +1,30 @@
 """ovend's own format: a YAML list of ramp, cone, hold, cool and fan steps."""
 
 import difflib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 from ovend import units
 from ovend.errors import FileError
-from ovend.files.yaml_document import KeyPath, YamlDocument, read_yaml
-from ovend.profiles.cones import USUAL, parse_cone
+from ovend.files.yaml_document import KeyPath, YamlDocument
+from ovend.profiles.cones import CONES, USUAL, parse_cone
+from ovend.profiles.formats import limits, quantities
+from ovend.profiles.formats.headings import read_heading, read_titles
 from ovend.profiles.formats.paste_window import read_paste
-from ovend.profiles.formats.waypoints import (
-    LONGEST_S,
-    MOST_STEPS,
-    check_celsius,
-    check_seconds,
-)
+from ovend.profiles.formats.quantities import Figure
+from ovend.profiles.formats.step_documents import find_step_rows
+from ovend.profiles.formats.step_rows import read_step_table
 from ovend.profiles.profile import Profile
-from ovend.profiles.segments import Cool, Hold, Ramp, Segment, cone_ramp
+from ovend.profiles.segments import Cool, Hold, Leg, Ramp, Segment, cone_ramp
+from ovend.units import Scale
 
 _Value = TypeVar("_Value")
+_Entries = dict[str, Any]
 
-MAX_NATIVE_BYTES = 32 * 1024
-LONGEST_MESSAGE = 200
-_TOP_KEYS = ("steps", "name", "description", "unit", "band", "liquidus", "paste")
+_OPTION_KEYS = ("band", "liquidus", "paste")
+_TOP_KEYS = ("steps", "waypoints", "name", "description", "unit", *_OPTION_KEYS)
 _SHARED_KEYS = ("band", "timeout", "fan", "message")
 _STEP_KEYS = {
     "ramp": ("ramp", "rate", "time", *_SHARED_KEYS),
@@ -34,44 +34,102 @@ _STEP_KEYS = {
     "fan": ("fan",),
 }
 _FAN = {"on": True, "true": True, "yes": True, "off": False, "false": False, "no": False}
-_SLOWEST_CELSIUS_PER_S = 0.1 / 3600.0
 
 
-def read_native_profile(path: Path, name: str) -> Profile:
-    return _Reader(read_yaml(path, MAX_NATIVE_BYTES)).profile(name)
+def read_native_profile(
+    document: YamlDocument, name: str, unit: limits.Unit | None, unit_is_chosen: bool
+) -> Profile:
+    """Bare numbers are °C, as they always were, unless the user chose `unit` for this file."""
+    if table := find_step_rows(document, _OPTION_KEYS):
+        profile = read_step_table(table, name, unit)
+        return _Reader(document, profile.unit).with_options(profile)
+    reader = _Reader(document, unit if unit_is_chosen else None)
+    return reader.profile(name, setting_is_fahrenheit=unit == "F")
 
 
 class _Reader:
-    def __init__(self, document: YamlDocument) -> None:
+    def __init__(self, document: YamlDocument, scale: Scale | None) -> None:
         self._document = document
-        self._unit = "C"
-        self._band_celsius: float | None = None
+        self._scale = scale  # of bare numbers, if anybody has said
         self._fan: bool | None = None
         self._celsius: float | None = None  # where the steps so far have led
+        self._keys: KeyPath = ()  # of the value being parsed
+        self._own_scales: list[Scale] = []
+        self._bare: list[tuple[KeyPath, str, str]] = []  # as it is read, and as if in °F
+        self._warnings: list[str] = []
 
-    def profile(self, name: str) -> Profile:
+    def profile(self, name: str, setting_is_fahrenheit: bool) -> Profile:
         top = self._document.data
         if not isinstance(top, dict):
             raise self._error((), "should have `steps:`, then lines such as `- ramp: 150 °C`")
         self._refuse_unknown((), top, _TOP_KEYS)
-        steps = top.get("steps")
-        if not isinstance(steps, list) or not 0 < len(steps) <= MOST_STEPS:
-            raise self._error(("steps",), f"needs `steps:`, a list of 1 to {MOST_STEPS} steps")
-        self._unit = self._read((), top, "unit", _parse_unit) or "C"
-        self._band_celsius = self._read((), top, "band", self._parse_band)
-        read = [self._step(("steps", index), step) for index, step in enumerate(steps)]
-        segments = tuple(segment for segment in read if segment)
-        if read[-1] is None:
-            advice = "`fan` acts on the steps after it: add a `cool` step, or remove it"
-            raise self._error(("steps", len(steps) - 1), advice)
+        self._scale = self._read((), top, "unit", _parse_unit) or self._scale
+        segments = self._waypoints(top) if "waypoints" in top else self._steps(top.get("steps"))
         description = self._read((), top, "description", str.strip) or ""
+        profile = self.with_options(Profile(name, segments, description))
+        titles = read_titles(
+            top[key] for key in ("name", "description") if isinstance(top.get(key), str)
+        )
+        self._warn_of_bare_numbers(titles.scale == "F", setting_is_fahrenheit)
+        scales = (each for each in (self._scale, *self._own_scales) if each and each != "C")
+        profile = replace(
+            profile, unit=next(scales, "C"), warnings=limits.first_few(self._warnings)
+        )
+        return limits.check_length(self._document.path, profile)
+
+    def with_options(self, profile: Profile) -> Profile:
+        top = self._document.data
+        if not isinstance(top, dict):
+            return profile
+        segments = profile.segments
+        if band_celsius := self._read((), top, "band", self._parse_band):
+            segments = tuple(_with_band(each, band_celsius) for each in segments)
         liquidus_celsius = self._read((), top, "liquidus", self._parse_celsius)
+        self._keys = ("paste",)
         paste = read_paste(self._document, liquidus_celsius, self._parse_celsius, self._parse_rate)
         liquidus_celsius = paste.liquidus_celsius if paste else liquidus_celsius
-        profile = Profile(name, segments, description, liquidus_celsius, paste=paste)
-        if profile.duration_s(segments[0].celsius) > LONGEST_S:
-            raise self._error(("steps",), f"lasts over the limit of {LONGEST_S / 86400:g} days")
-        return profile
+        return replace(profile, segments=segments, liquidus_celsius=liquidus_celsius, paste=paste)
+
+    def _warn_of_bare_numbers(self, title_says_f: bool, setting_says_f: bool) -> None:
+        causes = {
+            "the file uses °F elsewhere": "F" in self._own_scales,
+            "its description says °F": title_says_f,
+            "profiles.unit is F": setting_says_f,
+        }
+        cause = next((text for text, applies in causes.items() if applies), None)
+        if cause and self._bare:
+            keys, as_read, if_fahrenheit = self._bare[0]
+            more = f" So are {len(self._bare) - 1} more." if self._bare[1:] else ""
+            self._warnings.append(
+                f"line {self._document.line(keys)}: a number with no unit is read as {as_read}, "
+                f"though {cause}.{more} If °F is meant ({if_fahrenheit}), add `unit: F` at the "
+                "top, and otherwise `unit: C`"
+            )
+
+    def _steps(self, steps: Any) -> tuple[Segment, ...]:
+        if not isinstance(steps, list) or not 0 < len(steps) <= limits.MOST_STEPS:
+            message = f"needs `steps:`, a list of 1 to {limits.MOST_STEPS} steps"
+            raise self._error(("steps",), message)
+        read = (self._step(("steps", index), step) for index, step in enumerate(steps))
+        segments = tuple(segment for segment in read if segment)
+        if steps[-1].keys() == {"fan"}:
+            advice = "`fan` acts on the steps after it: add a `cool` step, or remove it"
+            raise self._error(("steps", len(steps) - 1), advice)
+        return segments
+
+    def _waypoints(self, top: dict[str, Any]) -> tuple[Leg, ...]:
+        if other := next((key for key in ("steps", "band") if key in top), None):
+            raise self._error((other,), f"`{other}` does not go with `waypoints`: keep one of them")
+        return limits.checked_legs(self._document.path, list(self._points(top["waypoints"])), "C")
+
+    def _points(self, pairs: Any) -> Iterator[limits.Point]:
+        for index, pair in enumerate(pairs if isinstance(pairs, list) else [pairs]):
+            keys = ("waypoints", index)
+            if not isinstance(pair, list) or len(pair) != 2:
+                raise self._error(keys, "a waypoint looks like `- [90 s, 150 °C]`")
+            parse = partial(self._parse, keys, {"time": pair[0], "temperature": pair[1]})
+            seconds, celsius = parse("time", _parse_time), parse("temperature", self._parse_celsius)
+            yield limits.Point(self._document.where(keys), seconds, celsius)
 
     def _step(self, keys: KeyPath, step: Any) -> Segment | None:
         if not isinstance(step, dict) or not step:
@@ -87,49 +145,57 @@ class _Reader:
             self._fan = fan
             return None
         shared: dict[str, Any] = {
-            "band_celsius": read("band", self._parse_band) or self._band_celsius,
+            "band_celsius": read("band", self._parse_band),
             "timeout_s": read("timeout", _parse_duration),
             "fan": fan,
             "message": read("message", _parse_message),
         }
-        build = {"hold": self._hold, "cone": self._cone}.get(kind, self._move)
-        segment = build(keys, step, shared)
+        if kind == "hold":
+            segment = self._hold(keys, step, shared)
+        elif kind == "cone" or (kind == "ramp" and quantities.named_cone(str(step[kind]))):
+            segment = self._cone(keys, step, kind, shared)
+        else:
+            segment = self._move(keys, step, kind, shared)
         self._celsius = segment.celsius
-        return segment
+        is_idle = isinstance(segment, Hold) and not segment.seconds
+        return None if is_idle and not {"at", "message"} & step.keys() else segment
 
-    def _cone(self, keys: KeyPath, step: dict[str, Any], shared: dict[str, Any]) -> Segment:
-        rate = self._read(keys, step, "rate", self._parse_rate)
-        return cone_ramp(self._parse(keys, step, "cone", parse_cone), rate or USUAL, **shared)
+    def _cone(self, keys: KeyPath, step: _Entries, kind: str, shared: _Entries) -> Segment:
+        if "time" in step:
+            raise self._error((*keys, "time"), "a cone needs a `rate`, not a `time`")
+        rate = self._read(keys, step, "rate", self._parse_pace)
+        cone = self._parse(keys, step, kind, parse_cone)
+        return cone_ramp(cone, USUAL if rate is None else rate, **shared)
 
-    def _hold(self, keys: KeyPath, step: dict[str, Any], shared: dict[str, Any]) -> Segment:
+    def _hold(self, keys: KeyPath, step: _Entries, shared: _Entries) -> Segment:
         celsius = (
             self._read(keys, step, "at", self._parse_celsius) if "at" in step else self._celsius
         )
         if celsius is None:
             raise self._error(keys, "the first hold needs a temperature: add `at: 80 °C`")
-        return Hold(celsius, self._parse(keys, step, "hold", _parse_duration), **shared)
+        return Hold(celsius, self._parse(keys, step, "hold", _parse_time), **shared)
 
-    def _move(self, keys: KeyPath, step: dict[str, Any], shared: dict[str, Any]) -> Segment:
-        kind = "ramp" if "ramp" in step else "cool"
+    def _move(self, keys: KeyPath, step: _Entries, kind: str, shared: _Entries) -> Segment:
         celsius = self._parse(keys, step, kind, self._parse_celsius)
-        rate = self._read(keys, step, "rate", self._parse_rate)
+        rate = self._read(keys, step, "rate", self._parse_pace)
         seconds = self._read(keys, step, "time", _parse_duration)
-        if rate and seconds:
+        if rate is not None and seconds:
             raise self._error((*keys, "time"), "give a `rate` or a `time`, not both")
         if kind == "cool" and self._celsius is not None and celsius > self._celsius:
             raise self._error(keys, f"cannot cool from {self._celsius:g} °C up to {celsius:g} °C")
         if kind == "cool" and not rate and not seconds:
             return Cool(celsius, **shared)
-        return Ramp(celsius, rate, seconds or 0.0, **shared)
+        return Ramp(celsius, rate or None, seconds or 0.0, **shared)
 
     def _read(
-        self, keys: KeyPath, entries: dict[str, Any], key: str, parse: Callable[[str], _Value]
+        self, keys: KeyPath, entries: _Entries, key: str, parse: Callable[[str], _Value]
     ) -> _Value | None:
         return self._parse(keys, entries, key, parse) if key in entries else None
 
     def _parse(
-        self, keys: KeyPath, entries: dict[str, Any], key: str, parse: Callable[[str], _Value]
+        self, keys: KeyPath, entries: _Entries, key: str, parse: Callable[[str], _Value]
     ) -> _Value:
+        self._keys = (*keys, key)
         try:
             if not isinstance(entries[key], str):
                 raise ValueError("needs one value, on the same line")
@@ -137,9 +203,7 @@ class _Reader:
         except ValueError as error:
             raise self._error((*keys, key), f"{key}: {error}") from None
 
-    def _refuse_unknown(
-        self, keys: KeyPath, entries: dict[str, Any], known: Collection[str]
-    ) -> None:
+    def _refuse_unknown(self, keys: KeyPath, entries: _Entries, known: Collection[str]) -> None:
         for key in entries:
             if key not in known:
                 near = difflib.get_close_matches(key[:40].lower(), known, n=1)
@@ -149,48 +213,83 @@ class _Reader:
     def _error(self, keys: KeyPath, message: str) -> FileError:
         return FileError(f"{self._document.where(keys)}: {message}")
 
-    def _with_unit(self, text: str) -> str:
-        is_bare = text.rstrip(" °º")[-1:].isdigit()
-        return f"{text} F" if is_bare and self._unit == "F" else text
+    def _warn(self, message: str) -> None:
+        self._warnings.append(f"line {self._document.line(self._keys)}: {message}")
+
+    def _scale_of(self, figure: Figure, as_read: str, if_fahrenheit: str) -> Scale:
+        if figure.units.scale:
+            self._own_scales.append(figure.units.scale)
+        elif not self._scale:
+            self._bare.append((self._keys, as_read, if_fahrenheit))
+        return figure.units.scale or self._scale or "C"
 
     def _parse_celsius(self, text: str) -> float:
-        return check_celsius(units.parse_celsius(self._with_unit(text)))
+        figure = quantities.split_temperature(text)
+        if figure.may_be_thousands:
+            raise ValueError(quantities.thousands_doubt(figure))
+        if text.startswith("0") and text in CONES:
+            self._warn(f"{text} is read as a temperature: for the cone, write `cone: {text}`")
+        degrees = figure.number
+        if_fahrenheit = f"{units.to_celsius(degrees, 'F'):.0f} °C"
+        scale = self._scale_of(figure, f"{degrees:g} °C", if_fahrenheit)
+        return limits.check_celsius(units.to_celsius(degrees, scale))
 
     def _parse_band(self, text: str) -> float:
-        band_celsius = units.parse_celsius_difference(self._with_unit(text.lstrip("±")))
+        figure = quantities.split_temperature(text.lstrip("±"))
+        scale = figure.units.scale or self._scale or "C"
+        band_celsius = units.difference_to_celsius(figure.number, scale)
         if not 0.25 <= band_celsius <= 100.0:
             raise ValueError("must be from 0.25 to 100 °C")
         return band_celsius
 
+    def _parse_pace(self, text: str) -> float:
+        """Return °C/s, or 0 for as fast as possible."""
+        return 0.0 if quantities.is_full_speed(text) else self._parse_rate(text)
+
     def _parse_rate(self, text: str) -> float:
+        figure = quantities.split_rate(text)
         # Reflow counts per second and kilns per hour, so a bare number is never safe.
-        rise, slash, per = text.replace(" per ", "/").partition("/")
-        if not slash or not per.strip():
+        if figure.units.unit_s is None or not figure.is_rate:
             raise ValueError(f"{text[:40]!r} needs its unit, as in 2 °C/s, 5 °C/min or 150 F/h")
-        rate = abs(units.parse_celsius_per_s(f"{self._with_unit(rise)}/{per}"))
-        if rate < _SLOWEST_CELSIUS_PER_S:
-            raise ValueError("must be at least 0.1 °C/h")
-        return rate
+        if figure.may_be_thousands and "," in figure.digits:
+            raise ValueError(quantities.thousands_doubt(figure))
+        if figure.may_be_thousands and figure.units.unit_s >= 3600.0:
+            self._warn(quantities.thousands_doubt(figure) + ", as it is read now")
+        per_h = abs(figure.number) * 3600.0 / figure.units.unit_s
+        scale = self._scale_of(figure, f"{per_h:g} °C/h", f"{per_h / 1.8:.0f} °C/h")
+        rise_celsius = units.difference_to_celsius(abs(figure.number), scale)
+        return limits.check_rate(rise_celsius / figure.units.unit_s)
 
 
-def _parse_unit(text: str) -> str:
-    word = text.strip(" °º").upper()
-    if word not in ("C", "F", "CELSIUS", "FAHRENHEIT"):
-        raise ValueError("must be C or F")
-    return word[0]
+def _with_band(segment: Segment, band_celsius: float) -> Segment:
+    if isinstance(segment, Leg) or segment.band_celsius:
+        return segment
+    return replace(segment, band_celsius=band_celsius)
+
+
+def _parse_unit(text: str) -> Scale:
+    unit = read_heading(text)
+    if not unit.scale or not unit.is_only_units or unit.unit_s:
+        raise ValueError("must be C, F or K")
+    return unit.scale
+
+
+def _parse_time(text: str) -> float:
+    if quantities.is_zero(text):
+        return 0.0
+    return limits.check_seconds(units.parse_seconds(text, bare_unit=None))
 
 
 def _parse_duration(text: str) -> float:
-    seconds = check_seconds(units.parse_seconds(text, bare_unit=None))
-    if not seconds:
+    if not (seconds := _parse_time(text)):
         raise ValueError("must be longer than 0 s")
     return seconds
 
 
 def _parse_message(text: str) -> str:
     message = " ".join(text.split())
-    if not 0 < len(message) <= LONGEST_MESSAGE or not message.isprintable():
-        raise ValueError(f"needs 1 to {LONGEST_MESSAGE} printable characters")
+    if not 0 < len(message) <= limits.LONGEST_MESSAGE or not message.isprintable():
+        raise ValueError(f"needs 1 to {limits.LONGEST_MESSAGE} printable characters")
     return message
 
 

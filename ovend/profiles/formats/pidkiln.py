@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ovend.errors import FileError
-from ovend.profiles.formats.waypoints import MOST_STEPS, check_celsius, check_seconds
+from ovend.profiles.formats.limits import MOST_STEPS, check_celsius, check_seconds, too_many_steps
 from ovend.profiles.profile import Profile
 from ovend.profiles.segments import Hold, Ramp, Segment
 from ovend.units import parse_number
@@ -21,7 +21,7 @@ def read_pidkiln_profile(path: Path, text: str, name: str) -> Profile:
     segments: list[Segment] = []
     for count, (line, step) in enumerate(_steps(text)):
         if count == MOST_STEPS:
-            raise FileError(f"{path}: has more than the limit of {MOST_STEPS} steps")
+            raise too_many_steps(path)
         try:
             if step.count(":") != 2:
                 raise ValueError(f"{step[:40]!r} is not target:ramp minutes:dwell minutes")

@@ -1,22 +1,27 @@
-"""The checks that every format shares."""
+"""The limits and checks that every format shares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ovend.errors import FileError
-from ovend.profiles.profile import legs_through
+from ovend.profiles.profile import Profile, legs_through
 from ovend.profiles.segments import Leg
-from ovend.units import fahrenheit_to_celsius
+from ovend.units import Scale, to_celsius
 
 Unit = Literal["C", "F"]
 
 MAX_PROFILE_BYTES = 256 * 1024
+MAX_YAML_BYTES = 32 * 1024  # it is slow to parse
 MOST_WAYPOINTS = 2000
 MOST_STEPS = 200
 LONGEST_S = 30 * 86400.0
 COLDEST_CELSIUS = -50.0
 HOTTEST_CELSIUS = 1800.0
+LONGEST_MESSAGE = 200
+_LONGEST_TITLE = 200
+_SLOWEST_CELSIUS_PER_S = 0.1 / 3600.0
+_MOST_WARNINGS = 5
 
 
 class Point(NamedTuple):
@@ -25,7 +30,7 @@ class Point(NamedTuple):
     degrees: float
 
 
-def require_unit(path: Path, stated: Unit | None, setting: Unit | None, how: str) -> Unit:
+def require_unit(path: Path, stated: Scale | None, setting: Unit | None, how: str) -> Scale:
     unit = stated or setting
     if unit is None:
         raise FileError(
@@ -47,20 +52,56 @@ def check_seconds(seconds: float) -> float:
     return seconds
 
 
-def checked_legs(path: Path, points: Sequence[Point], unit: Unit) -> tuple[Leg, ...]:
+def check_rate(celsius_per_s: float) -> float:
+    if celsius_per_s < _SLOWEST_CELSIUS_PER_S:
+        raise ValueError("a rate must be at least 0.1 °C/h")
+    return celsius_per_s
+
+
+def check_length(path: Path, profile: Profile) -> Profile:
+    if profile.duration_s(profile.segments[0].celsius) > LONGEST_S:
+        raise FileError(f"{path}: lasts over the limit of {LONGEST_S / 86400:g} days")
+    return profile
+
+
+def too_many_steps(path: Path) -> FileError:
+    return FileError(f"{path}: has more than the limit of {MOST_STEPS} steps")
+
+
+def too_many_waypoints(path: Path) -> FileError:
+    return FileError(f"{path}: has more than the limit of {MOST_WAYPOINTS} waypoints")
+
+
+def as_description(titles: Iterable[str]) -> str:
+    return _one_line(" ".join(title.strip("#*_ ") for title in titles), _LONGEST_TITLE)
+
+
+def as_message(text: str) -> str:
+    return _one_line(text, LONGEST_MESSAGE)
+
+
+def first_few(warnings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(warnings))[:_MOST_WARNINGS]
+
+
+def _one_line(text: str, longest: int) -> str:
+    return "".join(filter(str.isprintable, " ".join(text.split())[:longest])).strip()
+
+
+def checked_legs(path: Path, points: Sequence[Point], unit: Scale) -> tuple[Leg, ...]:
     if len(points) > MOST_WAYPOINTS:
-        raise FileError(f"{path}: has more than the limit of {MOST_WAYPOINTS} waypoints")
+        raise too_many_waypoints(path)
     waypoints: list[tuple[float, float]] = []
     for where, time_s, degrees in points:
         try:
-            celsius = check_celsius(fahrenheit_to_celsius(degrees) if unit == "F" else degrees)
+            celsius = check_celsius(to_celsius(degrees, unit))
             check_seconds(time_s)
         except ValueError as error:
             raise FileError(f"{where}: {error}") from None
         if waypoints and time_s < waypoints[-1][0]:
             raise FileError(
                 f"{where}: the time goes back from {waypoints[-1][0]:g} s to {time_s:g} s: "
-                "each time counts from the start of the run"
+                "each time counts from the start of the run. If these are holds, call them `hold`"
             )
         if (time_s, celsius) not in waypoints[-1:]:
             waypoints.append((time_s, celsius))
