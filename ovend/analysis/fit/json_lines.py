@@ -13,6 +13,7 @@ from ovend.files.table_layout import Row
 
 # A topic or a time may stand before the object, as mosquitto_sub and serial monitors print it.
 _OBJECT_LINE = re.compile(r'^[^{}\n,;#"]{0,200}\{\s*"[^"]', re.MULTILINE)
+_TABLE_ROW = re.compile(r"^[ \t]*\d[^{}\n]*$", re.MULTILINE)
 _LIST_OF_OBJECTS = re.compile(r"\s*\[\s*\{")
 _HEAD_CHARACTERS = 65536
 _FEWEST_OBJECT_LINES = 3  # fewer may be the titles of a table
@@ -22,8 +23,9 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 
 
 def is_json(text: str) -> bool:
-    found = _OBJECT_LINE.findall(text, 0, _HEAD_CHARACTERS)
-    return len(found) >= _FEWEST_OBJECT_LINES or bool(_LIST_OF_OBJECTS.match(text))
+    head = text[:_HEAD_CHARACTERS]
+    needed = max(_FEWEST_OBJECT_LINES, len(_TABLE_ROW.findall(head)))
+    return len(_OBJECT_LINE.findall(head)) >= needed or bool(_LIST_OF_OBJECTS.match(text))
 
 
 def json_table(path: Path, text: str) -> tuple[Table, list[int]]:

@@ -11,6 +11,7 @@ from ovend.files.table import Table
 from ovend.files.table_cells import is_unit, is_value
 from ovend.files.table_layout import SPACES, Layout, QuoteError, Row, find_layout
 
+_LINE = re.compile("^.*", re.MULTILINE)
 _STARTS_WITH_TEXT = re.compile(r'(?![ \t"]*[-+]?\d|#)[^a-z]*[a-z]', re.IGNORECASE)
 
 
@@ -46,9 +47,10 @@ def without_remarks(text: str) -> tuple[str, list[int]]:
         return text, []
     is_headed = _is_header(list(layout.header or ()))
     width = max(len(layout.sample[0]), len(layout.header or ()))
-    remarks, lines = [], text.split("\n")
+    remarks, kept, kept_from = [], [], 0
     is_quoted = has_header = False
-    for number, line in enumerate(lines, 1):
+    for number, match in enumerate(_LINE.finditer(text), 1):
+        line = match[0]
         is_open = line.count('"') % 2 == 1
         if not is_quoted and _STARTS_WITH_TEXT.match(line):
             cells = line.split(None if layout.delimiter == SPACES else layout.delimiter, 2 * width)
@@ -60,10 +62,11 @@ def without_remarks(text: str) -> tuple[str, list[int]]:
                 is_odd = has_header and not is_headed and not all(map(is_unit, cells))
             if is_odd and sum(is_value(cell.strip('" ')) for cell in cells) < 2:
                 remarks.append(number)
-                lines[number - 1] = ""
+                kept.append(text[kept_from : match.start()])
+                kept_from = match.end()
                 continue
         is_quoted ^= is_open
-    return "\n".join(lines) if remarks else text, remarks
+    return "".join([*kept, text[kept_from:]]), remarks
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -97,6 +97,7 @@ def test_every_form_gives_the_same_recording(read, text, hints):
     held = recording.powers[np.searchsorted(recording.power_times_s, TIMES + 0.01) - 1]
     assert held == pytest.approx(POWERS)
     assert recording.dropped == 0
+    assert not any("lines of text" in note for note in recording.notes)
 
 
 @pytest.mark.parametrize(

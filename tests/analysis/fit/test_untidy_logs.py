@@ -68,6 +68,11 @@ def test_a_line_of_text_is_left_out_anywhere(read, line, remark):
     assert line == 1 or f"lines of text left out: 1, from line {line + 1}" in recording.notes
 
 
+def test_a_few_lines_in_another_format_do_not_change_what_the_file_is(read):
+    chatter = '{"wifi": "up"}\n' * 5 + "Stats 3: all is well\n"
+    assert_is_run(read("PWM: 100 %\n" + table() + chatter), RUN)
+
+
 def test_a_stray_quote_is_left_out_but_a_cell_may_have_several_lines(read):
     text = table().replace("(%)", "(%),note").replace("\n90,", '\n"oops\n90,')
     assert_is_run(read(text.replace("\n300,", ',"door\nshut, at, last, I, hope"\n300,')), RUN)
