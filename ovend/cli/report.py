@@ -7,9 +7,10 @@ import click
 
 from ovend import units
 from ovend.analysis.report.data import load_run
+from ovend.analysis.report.scale import scale_of
 from ovend.cli import report_output as output
 from ovend.cli.options import config_option
-from ovend.config.locations import find_state_dir
+from ovend.config.locations import find_state_dir, written_setting
 from ovend.files.run_log_format import find_run
 
 
@@ -47,4 +48,5 @@ def command(
     run = run or "last"
     is_path = os.sep in run or (run.lower().endswith(".csv") and os.path.lexists(run))
     path = Path(run) if is_path else find_run(find_state_dir(config_path), run)
-    shown.show(load_run(path, band_celsius).rated(watts, price))
+    scale = scale_of(written_setting(config_path, "display_unit"))
+    shown.show(load_run(path, band_celsius).rated(watts, price), scale)

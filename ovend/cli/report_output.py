@@ -12,6 +12,7 @@ import click
 from ovend import units
 from ovend.analysis.report.data import USUAL_BAND_CELSIUS, RunData
 from ovend.analysis.report.fields import report_fields
+from ovend.analysis.report.scale import Scale
 from ovend.analysis.report.text import as_text
 from ovend.errors import OvendError
 
@@ -62,16 +63,16 @@ class Output:
         if self.plot is not None and importlib.util.find_spec("matplotlib") is None:
             raise OvendError("--plot needs matplotlib: install ovend with its `plot` extra")
 
-    def show(self, run: RunData, **more_fields: Any) -> None:
+    def show(self, run: RunData, scale: Scale, **more_fields: Any) -> None:
         if self.json_output:
             click.echo(json.dumps(report_fields(run) | more_fields, indent=2))
         else:
-            click.echo(as_text(run))
+            click.echo(as_text(run, scale))
         if self.plot is not None:
             from ovend.analysis.report.picture import save_plot
 
             path = Path(self.plot or f"{Path(run.summary.file).stem}.png")
-            save_plot(run, path)
+            save_plot(run, scale, path)
             click.echo(f"\nThe plot is in {path}.", err=self.json_output)
 
 

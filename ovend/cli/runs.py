@@ -7,8 +7,9 @@ from pathlib import Path
 
 import click
 
+from ovend.analysis.report.scale import Scale, scale_of
 from ovend.cli.options import config_option
-from ovend.config.locations import find_state_dir
+from ovend.config.locations import find_state_dir, written_setting
 from ovend.files.run_log_format import RunSummary, list_runs, runs_folder
 from ovend.units import format_duration
 
@@ -30,20 +31,22 @@ def command(config_path: Path, show_all: bool, json_output: bool) -> None:
         hint = "" if os.path.lexists(config_path) else f" There is no {config_path}: use --config."
         click.echo(f"There are no runs in {runs_folder(state_dir)}.{hint}")
     else:
-        rows = [_HEADINGS, *map(_row, runs)]
+        scale = scale_of(written_setting(config_path, "display_unit"))
+        rows = [_HEADINGS, *(_row(run, scale) for run in runs)]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         for row in rows:
             click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
         click.echo(f"\nThe logs are in {runs_folder(state_dir)}.")
 
 
-def _row(run: RunSummary) -> tuple[str, ...]:
+def _row(run: RunSummary, scale: Scale) -> tuple[str, ...]:
+    peak_celsius = run.peak_celsius
     kind = "before the fault" if run.kind == "fault" else run.kind
     return (
         str(run.number),
         run.started[:16].replace("T", " "),
         f"{kind} {run.name or ''}".strip(),
         format_duration(run.duration_s),
-        "" if run.peak_celsius is None else f"{run.peak_celsius:.0f} °C",
-        run.outcome + (f": {run.reason}" if run.reason else ""),
+        "" if peak_celsius is None else f"{scale.temperature(peak_celsius):.0f} {scale.symbol}",
+        run.outcome + (f": {scale.sentence(run.reason)}" if run.reason else ""),
     )

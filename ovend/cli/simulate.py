@@ -13,6 +13,7 @@ from click.core import ParameterSource
 from ovend import command_parser, commands, units
 from ovend.analysis import preview
 from ovend.analysis.report.data import parse_run
+from ovend.analysis.report.scale import Scale, scale_of
 from ovend.analysis.simulation import Physics
 from ovend.cli import report_output as output
 from ovend.cli.options import config_option
@@ -20,6 +21,7 @@ from ovend.cli.simulate_progress import progress_shown
 from ovend.config.loader import Config, load_config
 from ovend.config.sections.control import LawName
 from ovend.config.settings import Settings
+from ovend.core.runs.briefing import peak_in_words
 from ovend.core.runs.prepare import LIMIT_SLACK_CELSIUS
 from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import FileError, OvendError
@@ -100,14 +102,23 @@ def command(
         physics = make_oven(SPECS[rig], seed=1, start_celsius=start_celsius)
 
     begun = preview.Preview(config, state, physics, rig or "own model", profile, from_here)
-    click.echo(printable(begun.reply) + "\n", err=True)
+    scale = scale_of(config.display_unit)
+    click.echo(_reply_in(scale, begun.reply, profile) + "\n", err=True)
     with progress_shown() as tell_progress:
         lines = begun.log_lines(tell_progress)
         lines = _copied_to(log_path, lines) if log_path else lines
         run = parse_run(Path(f"{profile.name}.csv"), lines, band_celsius)
-    shown.show(run, briefing=begun.briefing_fields())
+    shown.show(run, scale, briefing=begun.briefing_fields())
     if run.summary.outcome != "done":
         raise click.exceptions.Exit(1)
+
+
+def _reply_in(scale: Scale, reply: str, profile: Profile) -> str:
+    """What is said of the file itself quotes the file's figures, so it stays as it is."""
+    of_the_file = (*profile.notes, *profile.warnings)
+    lines = reply.splitlines()
+    said = (line if line.endswith(of_the_file) else scale.sentence(line) for line in lines)
+    return printable("\n".join(said))
 
 
 def _has_config(path: Path) -> bool:
@@ -151,10 +162,7 @@ def _configured_rig(config: Config, profile: Profile) -> str:
         raise OvendError(f"this oven has no model yet: run TUNE first, or {_rigs_for(profile)}")
     name = config.helper.rig
     if profile.peak_celsius > SPECS[name].max_celsius:
-        raise OvendError(
-            f"{profile.name} goes to {profile.peak_celsius:.4g} °C, which is too hot for the "
-            f"simulated {name} (helper.rig): {_rigs_for(profile)}"
-        )
+        raise _too_hot(profile, f"which is too hot for the simulated {name} (helper.rig):")
     return name
 
 
@@ -165,9 +173,14 @@ def _require_within_limit(profile: Profile, config: Config, rig: str | None) -> 
             if rig
             else f"above limits.max_setpoint ({limit:g} °C): raise that if the oven can take it, or"
         )
-        raise OvendError(
-            f"{profile.name} goes to {profile.peak_celsius:.4g} °C, {cause} {_rigs_for(profile)}"
-        )
+        raise _too_hot(profile, cause)
+
+
+def _too_hot(profile: Profile, cause: str) -> OvendError:
+    """The file's warnings go with it: a misread unit is the likeliest reason."""
+    text = f"{profile.name} goes to {peak_in_words(profile)}, {cause} {_rigs_for(profile)}"
+    warnings = "".join(f"\nWarning: {warning}" for warning in profile.warnings)
+    return OvendError(printable(text + warnings))
 
 
 def _rigs_for(profile: Profile) -> str:

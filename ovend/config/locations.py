@@ -13,7 +13,6 @@ SYSTEM_CONFIG = Path("/etc/ovend/ovend.yaml")
 
 _SYSTEM_STATE_ROOT = Path("/var/lib")
 _UNIT_CONFIG_NAME = re.compile(r"(ovend(?:@[\w.-]+)?)\.yaml")
-_STATE_DIR_LINE = re.compile(r"^state_dir *:.*$", re.MULTILINE)
 
 
 def unit_of(config_path: Path) -> str | None:
@@ -44,21 +43,22 @@ def default_state_dir(config_path: Path) -> Path:
 
 def find_state_dir(config_path: Path) -> Path:
     """Find the daemon's folder. Never raises: OFF must get through while the config is broken."""
-    written = _written_state_dir(config_path)
+    written = written_setting(config_path, "state_dir")
     return beside(config_path, written) if written else default_state_dir(config_path)
 
 
-def _written_state_dir(config_path: Path) -> str | None:
+def written_setting(config_path: Path, key: str) -> str | None:
+    """Return the text of a top-level key, even if the rest of the file is broken."""
     try:
         text = read_text(config_path, MAX_CONFIG_BYTES)
     except FileError:
         return None
-    for part in (text, *_STATE_DIR_LINE.findall(text)[:1]):
+    for part in (text, *re.findall(rf"(?m)^{key} *:.*$", text)[:1]):
         try:
             data = parse_yaml(part, config_path).data
         except FileError:
             continue
-        written = data.get("state_dir") if isinstance(data, dict) else None
+        written = data.get(key) if isinstance(data, dict) else None
         if isinstance(written, str) and written.isprintable():
             return written
     return None

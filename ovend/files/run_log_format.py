@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from ovend.errors import FileError
 from ovend.files.run_log_lines import COLUMNS, CONE_MARK, END_MARK, MARK, VERSION, plain_text
-from ovend.files.text import read_text
+from ovend.files.text import decode_text, read_text
 
 MAX_READ_BYTES = 80 * 2**20
 MAX_STREAMED_BYTES = 2**30  # more than a preview of the longest profile writes
@@ -110,8 +110,11 @@ def read_log_lines(path: Path) -> Iterator[str]:
         if os.fstat(file.fileno()).st_size > MAX_STREAMED_BYTES:
             raise FileError(f"{path}: is larger than the limit of {MAX_STREAMED_BYTES >> 30} GiB")
         file.seek(0)
-        with io.TextIOWrapper(file, encoding="utf-8", errors="replace") as text:
+        with io.TextIOWrapper(file, encoding="utf-8", errors="surrogateescape") as text:
             while line := text.readline(_TAIL_BYTES):
+                if not line.isascii():  # a spreadsheet may have saved it as Windows-1252
+                    data = line.replace("\0", "").encode(errors="surrogateescape")
+                    line = decode_text(data, path, len(data))
                 yield _whole_lines(line)
 
 

@@ -57,7 +57,7 @@ def run_facts(
         "earlier_kwh": start.get("earlier_kwh") or None,
         "liquidus": profile.liquidus_celsius if profile else None,
         "simulated": config.helper.rig if config.helper.kind == "sim" else None,
-        **(profile.paste.facts() if profile and profile.paste else {}),
+        **start.get("paste", {}),
         **{CONE_OFFSET + cone: celsius for cone, celsius in start.get("cone_offsets", {}).items()},
         **start.get("wear", {}),
     }

@@ -70,7 +70,7 @@ class Verdict:
 
 class PasteMeter:
     def __init__(self, paste: Paste) -> None:
-        self._paste = paste
+        self.paste = paste
         self._recent: deque[tuple[float, float]] = deque()
         self._peak_celsius = -math.inf
         self._ramp_celsius_per_s = self._cooling_celsius_per_s = 0.0
@@ -78,14 +78,14 @@ class PasteMeter:
         self._is_liquid = False
 
     def add(self, time_s: float, celsius: float) -> None:
-        recent, zone = self._recent, self._paste.soak_zone_celsius
+        recent, zone = self._recent, self.paste.soak_zone_celsius
         if recent:
             before_s, before_celsius = recent[-1]
             if self._is_liquid:
                 self._liquid_s += time_s - before_s
             if zone and zone.low <= before_celsius <= zone.high:
                 self._in_zone_s += time_s - before_s
-        liquidus_celsius = self._paste.liquidus_celsius
+        liquidus_celsius = self.paste.liquidus_celsius
         self._is_liquid = liquidus_celsius is not None and celsius >= liquidus_celsius
         recent.append((time_s, celsius))
         while len(recent) > 1 and time_s - recent[1][0] >= _SLOPE_OVER_S:
@@ -100,7 +100,7 @@ class PasteMeter:
 
     @property
     def verdict(self) -> Verdict | None:
-        if not (self._paste.windows and self._recent):
+        if not (self.paste.windows and self._recent):
             return None
         values = {
             "ramp": self._ramp_celsius_per_s or None,
@@ -109,5 +109,5 @@ class PasteMeter:
             "peak": self._peak_celsius,
             "cooling": None if self._is_liquid else self._cooling_celsius_per_s or None,
         }
-        windows = self._paste.windows.items()
+        windows = self.paste.windows.items()
         return Verdict(tuple(Check(name, window, values[name]) for name, window in windows))

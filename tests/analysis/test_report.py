@@ -1,11 +1,16 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from ovend.analysis.report.data import load_run
+from ovend.analysis.report.fields import report_fields
 from ovend.analysis.report.picture import spectrum, steady_error
-from tests.support.run_logs import row, write_run
+from ovend.analysis.report.scale import FAHRENHEIT
+from ovend.analysis.report.text import as_text
+from tests.support.loop import Loop
+from tests.support.run_logs import log_run, row, write_run
 
 
 @pytest.fixture
@@ -78,3 +83,68 @@ def test_the_spectrum_finds_a_cycle_behind_a_climb(run_of):
     hertz, amplitude = spectrum(time_s, error)
     assert hertz[amplitude.argmax()] == pytest.approx(1 / 50, rel=0.05)
     assert math.sqrt((amplitude**2).sum() * hertz[0]) == pytest.approx(math.sqrt(0.5), rel=0.05)
+
+
+def test_a_long_run_keeps_few_rows_and_the_figures_of_all(run_of, monkeypatch):
+    course = [(0, 20), (100, 100), (500, 100), (501, 107), (502, 100)], [(0, 100)], 1000
+    whole = run_of(*course)
+    monkeypatch.setattr("ovend.analysis.report.data.MOST_KEPT_ROWS", 64)
+    thinned = run_of(*course)
+    assert thinned.time_s.tolist() == [*range(0, 1000, 16), 1000]
+    rates = {"fastest_heating_celsius_per_s": None, "fastest_cooling_celsius_per_s": None}
+    assert replace(thinned.figures, **rates) == replace(whole.figures, **rates)
+    assert thinned.figures.peak_celsius == 107
+    assert thinned.figures.fastest_heating_celsius_per_s == pytest.approx(0.8)
+
+
+# Orton's chart, at 60 °C/h: cone 022 is 586 °C, 06 is 998 °C, and 6 is 1222 °C.
+@pytest.mark.parametrize(
+    ("peak_celsius", "cone"), [(540, None), (560, "below 022"), (1000, "06"), (1224, "6")]
+)
+def test_any_hot_run_reports_its_cone_as_an_estimate(tmp_path, peak_celsius, cone):
+    rows = [row(60 * minute, peak_celsius - 150 + minute, mode="manual") for minute in range(152)]
+    run = load_run(write_run(tmp_path, rows))
+    assert report_fields(run)["cone"] == cone
+    assert (f"Cone reached    {cone} (an estimate" in as_text(run)) == (cone is not None)
+
+
+def test_a_real_runs_changes_messages_and_cost_are_in_its_report(tmp_path):
+    bake = "steps:\n- {ramp: 60, rate: 30 C/min, message: Tin in at 20 °C}\n- hold: 1 min\n"
+    heater = {"watts": 3600, "price_per_kwh": 2, "currency": "EUR"}
+    loop = Loop(state_dir=str(tmp_path), profiles={"bake.yaml": bake}, heater=heater)
+    loop.command("PLANT 400 12 300", "RUN bake")
+    run = load_run(log_run(loop, {10: "ADD 3 min", 20: "TARGET 70", 30: "OFF"}))
+    fields, text = report_fields(run), as_text(run, FAHRENHEIT)
+    assert [(each["time_s"], each["message"][:12]) for each in fields["changes"]] == [
+        (10, "Added 3 min."),
+        (20, "Changed from"),
+    ]
+    assert "0:00:20  Changed from 140 °F. Step 1 is now: ramp to 158 °F" in text
+    assert "Messages\n  0:00:00  Tin in at 20 °C" in text
+    assert fields["cost"] == pytest.approx(2 * fields["full_power_s"] / 1000, rel=0.05)
+    assert fields["cost"] == pytest.approx(loop.status()["last_run"]["cost"], abs=0.006)
+    assert f"Cost            {fields['cost']:.2f} EUR" in text
+
+
+def test_in_fahrenheit_a_difference_has_no_32_in_it(run_of):
+    run = run_of(
+        [(0, 20), (90, 110), (190, 100), (600, 100), (700, 200)],
+        [(0, 100), (600, 100), (601, 200)],
+        800,
+    )
+    text = as_text(run, FAHRENHEIT)
+    assert "°C" not in text
+    for expected in (
+        "392.0 °F",
+        "Overshoot       18.0 °F",
+        "±3.6 °F",
+        "108 °F/min",
+        "212.0 °F, overshoot 18.0 °F",
+    ):
+        assert expected in text
+
+
+def test_a_late_warning_is_not_crowded_out_by_notes(run_of):
+    events = [(second, "note: Next.") for second in range(30)] + [(31, "warning: Too slow.")]
+    text = as_text(replace(run_of([(0, 20)], None, 40), events=events))
+    assert text.endswith("0:00:10  note: Next.\n  0:00:31  warning: Too slow.\n  and 19 more")

@@ -3,7 +3,10 @@ import json
 import pytest
 from click.testing import CliRunner
 
+from ovend.analysis.preview import ModelledOven
+from ovend.analysis.report.figures import Tally
 from ovend.cli.main import cli
+from ovend.cli.simulate_progress import progress_shown
 from tests.support.loop import Loop
 from tests.support.run_logs import ended, row, started, write_run
 
@@ -67,6 +70,9 @@ def test_a_plot_takes_any_name_as_text(ovend, tmp_path):
         (["simulate", "dry-plb"], "did you mean dry-pla"),
         (["simulate", "dry-pla", "--log", "ovend.yaml"], "is already there"),
         (["simulate", "reflow-leaded", "--rig", "water_bath"], "goes to 215 °C"),
+        (["simulate", "CONE 04 SLOW BISQUE"], "(1939 °F), above limits.max_setpoint"),
+        (["simulate", "cone", "6", "glaze", "--rig", "toaster"], "--rig kiln"),
+        (["simulate", "CONE 99 GLAZE"], "99"),
     ],
 )
 def test_mistakes_get_a_message(ovend, words, message):
@@ -89,3 +95,84 @@ def test_a_preview_that_the_oven_cannot_follow_warns_and_fails(ovend, tmp_path):
     result = ovend("simulate", "fast.csv", "--unit", "f", "--json", status=1)
     assert "this oven can heat at about" in result.stderr
     assert "asks for 193 °C" in json.loads(result.stdout)["reason"]
+
+
+def configure(tmp_path, text):
+    with (tmp_path / "ovend.yaml").open("a") as file:
+        file.write(text)
+
+
+@pytest.mark.usefixtures("tuned")
+def test_a_preview_says_what_it_understood_and_what_it_costs(ovend, tmp_path):
+    configure(tmp_path, "heater: {watts: 3600, price_per_kwh: 2, currency: EUR}\n")
+    steps = "- {ramp: 140 F, rate: 54 F/min}\n- {ramp: 70, rate: 30 C/min}\n- hold: 1 min\n"
+    (tmp_path / "a.yaml").write_text("steps:\n" + steps)
+    result = ovend("simulate", "a.yaml", "--json")
+    report = json.loads(result.stdout)
+    briefing = report["briefing"]
+    assert (briefing["steps"], briefing["peak"]) == (3, "70 °C (158 °F)")
+    assert briefing["length_s"] == pytest.approx(report["duration_s"], rel=0.2)
+    assert briefing["cost"] == pytest.approx(report["cost"], rel=0.2)
+    assert briefing["summary"] in result.stderr
+    assert f"Warning: {briefing['warnings'][0]}" in result.stderr
+    assert "read as 70 °C" in briefing["warnings"][0]
+    assert "up to 70 °C (158 °F)" in result.stderr
+    configure(tmp_path, "display_unit: F\n")
+    said = ovend("simulate", "a.yaml").stderr
+    assert "up to 158 °F" in said
+    assert "read as 70 °C" in said
+
+
+def test_a_preview_that_is_too_hot_still_gives_the_files_warning(ovend, tmp_path):
+    (tmp_path / "a.yaml").write_text("steps:\n- ramp: 300 F\n- ramp: 350\n")
+    assert "Warning: " in ovend("simulate", "a.yaml", status=1).stderr
+
+
+@pytest.mark.usefixtures("tuned")
+def test_people_get_the_display_unit_and_programs_get_celsius(ovend, tmp_path):
+    configure(tmp_path, "display_unit: °f\n")
+    result = ovend("simulate", "PROFILE: RAMP 40 30 0")
+    assert "up to 104 °F" in result.stderr
+    assert "°C" not in result.output
+    configure(tmp_path, "broken: [\n")
+    write_run(tmp_path, [row(0), row(600, 80.0)])
+    assert "176 °F" in ovend("runs").output
+    assert "176.0 °F" in ovend("report").output
+    assert json.loads(ovend("report", "--json").output)["peak_celsius"] == 80
+
+
+@pytest.mark.usefixtures("tuned")
+def test_a_preview_gives_the_same_verdict_as_the_oven_and_as_its_log(ovend, tmp_path):
+    paste = "paste: {liquidus: 35, above_liquidus: 5 to 15 s, peak: 30 to 50}\n"
+    (tmp_path / "a.yaml").write_text(paste + "steps:\n- {ramp: 40, rate: 1 C/s}\n- cool: 34\n")
+    text = ovend("simulate", "a.yaml", "--log", "a.csv").stdout
+    report = json.loads(ovend("report", "a.csv", "--json").stdout)
+    verdict, figures = report["paste"]["verdict"], report["paste"]["figures"]
+    assert (figures["peak"]["passed"], figures["above_liquidus"]["passed"]) == (True, False)
+    assert figures["above_liquidus"]["value"] == report["above_liquidus_s"]
+    assert verdict.endswith("time above liquidus too long.")
+    assert verdict in text
+    assert report["events"][-1]["message"].endswith("time above liquidus too long.")
+
+
+@pytest.mark.usefixtures("tuned")
+@pytest.mark.parametrize("options", [[], ["--log", "a.csv"]])
+def test_a_preview_counts_each_row_before_it_makes_the_next(ovend, monkeypatch, options):
+    calls = []
+
+    def note(owner, name):
+        real = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given: calls.append(name) or real(*given))
+
+    note(ModelledOven, "advance")
+    note(Tally, "add")
+    ovend("simulate", "PROFILE: RAMP 30 30 0", *options)
+    assert calls[-100:] == ["advance", "add"] * 50
+
+
+def test_a_long_preview_tells_its_progress_in_a_few_lines(capsys):
+    with progress_shown() as tell:
+        for hour in range(200):
+            tell(3600.0 * hour, 3600.0 * (200 - hour))
+    lines = capsys.readouterr().err.splitlines()
+    assert (len(lines), lines[0]) == (19, "Simulated 10 h of about 200 h.")

@@ -3,7 +3,7 @@ import pytest
 from ovend.analysis.report.data import load_run
 from ovend.errors import FileError
 from ovend.files.run_log_format import find_run, list_runs, read_thinned
-from tests.support.run_logs import row, write_run
+from tests.support.run_logs import ended, row, write_run
 
 
 def climb(rows):
@@ -27,6 +27,12 @@ def test_a_log_saved_again_by_a_spreadsheet_reads_the_same(tmp_path):
     copy.write_bytes(text.encode("utf-16"))
     assert load_run(copy).temperature.tolist() == load_run(path).temperature.tolist()
     assert (load_run(copy).summary.outcome, load_run(copy).summary.duration_s) == ("done", 19)
+
+
+def test_a_log_saved_as_windows_text_keeps_its_signs(tmp_path):
+    path = write_run(tmp_path, climb(20), end=ended("failed", "stuck at 20 °C"))
+    path.write_bytes(path.read_text().encode("cp1252"))
+    assert load_run(path).summary.reason == "stuck at 20 °C"
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,19 @@ def row(time_s, celsius=50.0, setpoint=60.0, power=0.5, mode="profile", extras=(
     return Record(time_s, mode, setpoint, celsius, celsius, None, power, extras)
 
 
+def log_run(loop, script):
+    """Log a real oven's run to its end. `script` maps seconds to commands. Return the path."""
+    recorder, step = Recorder(loop.config), 0
+    while step == 0 or loop.oven.mode != "off":
+        if line := script.get(step / 4):
+            loop.command(line)
+        loop.tick()
+        recorder.take(loop.oven.record(), loop.oven.take_events(), NOON)
+        step += 1
+    recorder.close()
+    return max((loop.config.state_dir / "runs").iterdir())
+
+
 def write_run(state_dir, rows, start=None, end=None, **sections):
     """Return the path of the log."""
     recorder = Recorder(make_config(state_dir=str(state_dir), **sections))

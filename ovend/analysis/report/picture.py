@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from scipy.signal import welch
 
 from ovend.analysis.report.data import RunData
+from ovend.analysis.report.scale import Scale
 from ovend.analysis.report.text import title
 from ovend.control.law import Floats
 from ovend.errors import FileError
@@ -18,17 +19,17 @@ _ARRIVING_SHARE = 0.2  # of a settled stretch: inside the band, but still closin
 _HEAT, _TARGET, _POWER, _FAINT = "#c8401e", "#1f4e79", "#b07d12", "#a0a0a0"
 
 
-def save_plot(run: RunData, path: Path) -> None:
+def save_plot(run: RunData, scale: Scale, path: Path) -> None:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-            draw(run).savefig(path, dpi=110)
+            draw(run, scale).savefig(path, dpi=110)
     except OSError as error:
         raise FileError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def draw(run: RunData) -> Figure:
-    figures = run.figures
+def draw(run: RunData, scale: Scale) -> Figure:
+    figures, degrees = run.figures, scale.symbol
     figure = Figure(figsize=(11, 9), layout="constrained")
     axes = figure.subplot_mosaic("TT;EE;PP;SH", height_ratios=[3, 1, 1, 2])
     figure.suptitle(_literal(title(run)))
@@ -38,10 +39,13 @@ def draw(run: RunData) -> Figure:
         if run.time_s[-1] >= 4 * seconds or name == "s"
     )
     time = run.time_s / unit_s
-    _draw_temperatures(axes["T"], run, time, unit_s)
-    axes["E"].axhspan(-figures.band_celsius, figures.band_celsius, color=_TARGET, alpha=0.12, lw=0)
-    axes["E"].plot(time, run.controlled - run.setpoint, color=_HEAT, linewidth=0.8)
-    axes["E"].set(ylabel="error (°C)")
+    _draw_temperatures(axes["T"], run, scale, unit_s)
+    band = scale.difference(figures.band_celsius)
+    axes["E"].axhspan(-band, band, color=_TARGET, alpha=0.12, lw=0)
+    axes["E"].plot(
+        time, scale.difference(run.controlled - run.setpoint), color=_HEAT, linewidth=0.8
+    )
+    axes["E"].set(ylabel=f"error ({degrees})")
     if not figures.regulated_s:
         _say(axes["E"], "no setpoint")
     axes["P"].plot(time, 100.0 * run.power, color=_POWER, linewidth=0.8, drawstyle="steps-post")
@@ -52,11 +56,12 @@ def draw(run: RunData) -> Figure:
     axes["P"].set_xlim(time[0], max(time[-1], time[0] + 1.0))
 
     what, time_s, error = steady_error(run)
-    axes["S"].set(title=f"Spectrum of {what}", xlabel="frequency (Hz)", ylabel="°C / √Hz")
-    axes["H"].set(title=f"Histogram of {what}", xlabel="°C", ylabel="density")
+    error = scale.difference(error)
+    axes["S"].set(title=f"Spectrum of {what}", xlabel="frequency (Hz)", ylabel=f"{degrees} / √Hz")
+    axes["H"].set(title=f"Histogram of {what}", xlabel=degrees, ylabel="density")
     if error.size >= _FEWEST_ROWS and error.std() > 1e-9 and np.ptp(time_s) > 0.0:
         _draw_spectrum(axes["S"], time_s, error)
-        _draw_histogram(axes["H"], error)
+        _draw_histogram(axes["H"], error, scale)
     else:
         for key in "SH":
             _say(axes[key], "too little data")
@@ -89,7 +94,8 @@ def spectrum(time_s: Floats, error: Floats) -> tuple[Floats, Floats]:
     return hertz[1:], np.sqrt(density[1:])
 
 
-def _draw_temperatures(axes: Axes, run: RunData, time: Floats, unit_s: float) -> None:
+def _draw_temperatures(axes: Axes, run: RunData, scale: Scale, unit_s: float) -> None:
+    time = run.time_s / unit_s
     series = [
         ("raw", run.raw, _FAINT, "-", 0.5),
         ("predicted", run.predicted, "#2e8b57", ":", 1.0),
@@ -99,13 +105,15 @@ def _draw_temperatures(axes: Axes, run: RunData, time: Floats, unit_s: float) ->
     ]
     for name, values, colour, style, width in series:
         if np.isfinite(values).any():
-            axes.plot(time, values, color=colour, ls=style, lw=width, label=_literal(name))
+            shown = scale.temperature(values)
+            axes.plot(time, shown, color=colour, ls=style, lw=width, label=_literal(name))
     if (liquidus := run.fact("liquidus")) is not None:
-        axes.axhline(liquidus, color=_FAINT, linestyle="-.", linewidth=0.8, label="liquidus")
+        level = scale.temperature(liquidus)
+        axes.axhline(level, color=_FAINT, linestyle="-.", linewidth=0.8, label="liquidus")
     for at_s, message in run.events:
         if message.startswith("fault"):
             axes.axvline(at_s / unit_s, color="black", linewidth=1.0, label="fault")
-    axes.set(ylabel="°C")
+    axes.set(ylabel=scale.symbol)
     if axes.lines:
         axes.legend(loc="lower left", bbox_to_anchor=(0.0, 1.0), ncols=8, frameon=False)
 
@@ -115,18 +123,20 @@ def _draw_spectrum(axes: Axes, time_s: Floats, error: Floats) -> None:
     axes.loglog(hertz, np.maximum(amplitude, 1e-9), color=_HEAT, linewidth=0.8)
 
 
-def _draw_histogram(axes: Axes, error: Floats) -> None:
+def _draw_histogram(axes: Axes, error: Floats, scale: Scale) -> None:
     low, high = np.percentile(error, (0.1, 99.9))  # a few spikes would squeeze the rest flat
     if (kept := error[(error >= low) & (error <= high)]).std() > 1e-9:
         error = kept
     # Whole hundredths, as the log has them: other widths would draw a comb.
-    width = 0.01 * np.ceil(np.ptp(error) / 0.5)
-    edges = np.arange(error.min() - 0.005, error.max() + width, width)
+    step = scale.difference(0.01)
+    width = step * np.ceil(np.ptp(error) / (50.0 * step))
+    edges = np.arange(error.min() - step / 2.0, error.max() + width, width)
     axes.hist(error, bins=edges.tolist(), density=True, color=_HEAT, alpha=0.6)
     mean, sigma = error.mean(), error.std()
     across = np.linspace(edges[0], edges[-1], 200)
     bell = np.exp(-0.5 * ((across - mean) / sigma) ** 2) / (sigma * np.sqrt(2.0 * np.pi))
-    axes.plot(across, bell, color=_TARGET, label=f"normal: mean {mean:.2f}, SD {sigma:.2f} °C")
+    label = f"normal: mean {mean:.2f}, SD {sigma:.2f} {scale.symbol}"
+    axes.plot(across, bell, color=_TARGET, label=label)
     axes.margins(y=0.2)
     axes.legend(loc="upper right", frameon=False)
 

@@ -1,10 +1,14 @@
 """A run's report, for people."""
 
 import math
+from collections.abc import Callable
+from operator import itemgetter
 
 from ovend.analysis.report.data import RunData
 from ovend.analysis.report.fields import events_of_kind
 from ovend.analysis.report.figures import Figures
+from ovend.analysis.report.scale import CELSIUS, Scale
+from ovend.analysis.report.tracking import HoldFigures
 from ovend.interfaces.summary import wear_rows
 from ovend.profiles.paste import UNITS
 from ovend.profiles.paste_verdict import LABELS, Check
@@ -13,7 +17,7 @@ from ovend.units import format_duration
 
 _MOST_LISTED = 12
 _NOT_APPLICABLE = "-"
-_OWN_LISTS = {"change": "Changes", "message": "Messages"}
+_LISTED_APART = ("run_", "change: ", "message: ")
 _PLACES = {"°C/s": 2, "°C": 1, "s": 0}
 
 
@@ -23,53 +27,71 @@ def title(run: RunData) -> str:
     return f"{what}{' (simulated)' * summary.simulated}: {summary.outcome}"
 
 
-def as_text(run: RunData) -> str:
+def as_text(run: RunData, scale: Scale = CELSIUS) -> str:
     summary, figures = run.summary, run.figures
     rows = {
         "Started": summary.started.replace("T", " "),
         "Duration": format_duration(summary.duration_s),
         "Measured on": run.facts.get("load"),
-        **_figure_rows(figures),
+        **_figure_rows(figures, scale),
         **{part.capitalize(): text for part, text in wear_rows(run.wear).items()},
     }
-    lines = [title(run), *([summary.reason] if summary.reason else []), ""]
+    lines = [title(run), *([scale.sentence(summary.reason)] if summary.reason else []), ""]
     lines += [f"{name:<16}{value}" for name, value in rows.items() if value]
     if verdict := figures.paste:
-        lines += _listing(str(verdict), list(map(_paste_row, verdict.checks)))
+        lines += _listing(str(verdict), [_paste_row(check, scale) for check in verdict.checks])
     if len(figures.holds) > 1:
-        holds = [
-            f"{_clock(hold.start_s)}  {hold.celsius:.1f} °C, overshoot "
-            f"{hold.overshoot_celsius:.1f} °C, "
-            + ("not settled" if hold.settling_s is None else "settled in ")
-            + ("" if hold.settling_s is None else format_duration(hold.settling_s))
-            for hold in figures.holds
-        ]
-        lines += _listing("Holds", _first_few(holds))
-    for kind, heading in _OWN_LISTS.items():
-        lines += _listing(heading, _timed(events_of_kind(run, kind)))
-    told = ("run_", *_OWN_LISTS)
-    others = [event for event in run.events if not event[1].startswith(told)]
-    return "\n".join(lines + _listing("Events", _first_few(_timed(others))))
+        holds = [_hold_row(hold, scale) for hold in figures.holds]
+        lines += _listing("Holds", holds[:_MOST_LISTED], len(holds))
+    others = [event for event in run.events if not event[1].startswith(_LISTED_APART)]
+    # However many steps there were, a warning or a fault is not the one to be left out.
+    chosen = sorted(
+        sorted(others, key=lambda event: event[1].startswith("note"))[:_MOST_LISTED],
+        key=itemgetter(0),
+    )
+    lines += _listing("Changes", _timed(events_of_kind(run, "change"), scale.sentence))
+    lines += _listing("Messages", _timed(events_of_kind(run, "message"), str))
+    lines += _listing("Events", _timed(chosen, scale.sentence), len(others))
+    return "\n".join(lines)
 
 
-def _paste_row(check: Check) -> str:
+def _paste_row(check: Check, scale: Scale) -> str:
     unit, window = UNITS[check.name], check.window
-    value = _NOT_APPLICABLE if check.value is None else f"{check.value:.{_PLACES[unit]}f} {unit}"
-    limits = f"{window.low:.4g} to {window.high:.4g} {unit}"
+    convert: dict[str, Callable[[float], float]] = {
+        "°C": scale.temperature,
+        "°C/s": scale.difference,
+        "s": float,
+    }
+    shown, symbol = convert[unit], unit.replace("°C", scale.symbol)
+    value = _NOT_APPLICABLE
+    if check.value is not None:
+        value = f"{shown(check.value):.{_PLACES[unit]}f} {symbol}"
+    limits = f"{shown(window.low):.4g} to {shown(window.high):.4g} {symbol}"
     index = "" if check.index is None else f"index {math.floor(check.index):>3}"
     label = LABELS[check.name].capitalize()
     return f"{label:<21}{value:<11} {limits:<17} {index}  {check.miss}".rstrip()
 
 
-def _figure_rows(figures: Figures) -> dict[str, str]:
-    band = f"±{figures.band_celsius:g} °C"
-    peak, rms = _celsius(figures.peak_celsius), _celsius(figures.rms_error_celsius, 2)
+def _hold_row(hold: HoldFigures, scale: Scale) -> str:
+    settling_s = hold.settling_s
+    settled = "not settled" if settling_s is None else f"settled in {format_duration(settling_s)}"
+    return (
+        f"{_clock(hold.start_s)}  {_temperature(hold.celsius, scale)}, "
+        f"overshoot {_difference(hold.overshoot_celsius, scale)}, {settled}"
+    )
+
+
+def _figure_rows(figures: Figures, scale: Scale) -> dict[str, str]:
+    band = f"±{scale.difference(figures.band_celsius):.4g} {scale.symbol}"
+    peak = _temperature(figures.peak_celsius, scale)
     if figures.peak_at_s is not None:
         peak += f", after {format_duration(figures.peak_at_s)}"
-    if figures.rms_error_before_cooling_celsius not in (None, figures.rms_error_celsius):
-        rms += f"; {_celsius(figures.rms_error_before_cooling_celsius, 2)} before the cool-down"
+    rms = _difference(figures.rms_error_celsius, scale, 2)
+    before_cooling = _difference(figures.rms_error_before_cooling_celsius, scale, 2)
+    if before_cooling not in (_NOT_APPLICABLE, rms):
+        rms += f"; {before_cooling} before the cool-down"
     if figures.settled_rms_error_celsius is not None:
-        rms += f"; {_celsius(figures.settled_rms_error_celsius, 2)} once settled"
+        rms += f"; {_difference(figures.settled_rms_error_celsius, scale, 2)} once settled"
     settling = f"never within {band}" if figures.holds else _NOT_APPLICABLE
     if figures.settling_s is not None:
         settling = f"{format_duration(figures.settling_s)}, to {band}"
@@ -86,12 +108,12 @@ def _figure_rows(figures: Figures) -> dict[str, str]:
     liquid_s = figures.above_liquidus_s
     return {
         "Peak": peak,
-        "Overshoot": _celsius(figures.overshoot_celsius),
+        "Overshoot": _difference(figures.overshoot_celsius, scale),
         "Settling time": settling,
         "RMS error": rms,
         "Time in band": in_band,
-        "Fastest heating": _rate(figures.fastest_heating_celsius_per_s),
-        "Fastest cooling": _rate(figures.fastest_cooling_celsius_per_s),
+        "Fastest heating": _rate(figures.fastest_heating_celsius_per_s, scale),
+        "Fastest cooling": _rate(figures.fastest_cooling_celsius_per_s, scale),
         "Above liquidus": "" if liquid_s is None else f"{liquid_s:.0f} s",
         "Energy": f"{energy} (set heater.watts for kWh)"
         if figures.energy_kwh is None
@@ -101,25 +123,31 @@ def _figure_rows(figures: Figures) -> dict[str, str]:
     }
 
 
-def _listing(heading: str, items: list[str]) -> list[str]:
-    return ["", heading, *(f"  {item}" for item in items)] if items else []
+def _listing(heading: str, items: list[str], out_of: int = 0) -> list[str]:
+    more = [f"and {out_of - len(items)} more"] * (out_of > len(items))
+    return ["", heading, *(f"  {item}" for item in items + more)] if items else []
 
 
-def _first_few(items: list[str]) -> list[str]:
-    more = [f"and {len(items) - _MOST_LISTED} more"] if len(items) > _MOST_LISTED else []
-    return items[:_MOST_LISTED] + more
+def _timed(events: list[tuple[float, str]], say: Callable[[str], str]) -> list[str]:
+    return [f"{_clock(time_s)}  {say(text)}" for time_s, text in events]
 
 
-def _timed(events: list[tuple[float, str]]) -> list[str]:
-    return [f"{_clock(time_s)}  {text}" for time_s, text in events]
+def _temperature(celsius: float | None, scale: Scale) -> str:
+    return (
+        _NOT_APPLICABLE if celsius is None else f"{scale.temperature(celsius):.1f} {scale.symbol}"
+    )
 
 
-def _celsius(value: float | None, places: int = 1) -> str:
-    return _NOT_APPLICABLE if value is None else f"{value:.{places}f} °C"
+def _difference(celsius: float | None, scale: Scale, places: int = 1) -> str:
+    if celsius is None:
+        return _NOT_APPLICABLE
+    return f"{scale.difference(celsius):.{places}f} {scale.symbol}"
 
 
-def _rate(celsius_per_s: float | None) -> str:
-    return _NOT_APPLICABLE if celsius_per_s is None else format_rate(celsius_per_s)
+def _rate(celsius_per_s: float | None, scale: Scale) -> str:
+    if not celsius_per_s:
+        return _NOT_APPLICABLE
+    return format_rate(scale.difference(celsius_per_s)).replace("°C", scale.symbol)
 
 
 def _clock(seconds: float) -> str:

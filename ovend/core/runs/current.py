@@ -96,6 +96,7 @@ class CurrentRun:
             wear=self._meter.figures,
             earlier_kwh=activity.earlier_kwh,
             cone_offsets=activity.heat_work.offsets,
+            paste=activity.paste_meter.paste.facts() if activity.paste_meter else {},
         )
 
     def delay(self, start: DelayedStart) -> None:

@@ -123,6 +123,7 @@ def resume(now: Conditions, mark: RunMark | None, away_s: float | None) -> tuple
     _require_within_limit(now, activity.run.profile)
     activity.heat_work.add_gap(away_s, mark.celsius, celsius)
     activity.earlier_kwh = mark.energy_kwh
+    activity.paste_meter = None  # half a reflow cannot be judged
     activity.elapsed_s = activity.run.status()["elapsed_s"]
     note = " It is still paused: RESUME carries on." if activity.run.paused else ""
     return activity, f"Resumed {mark.name} after {format_duration(away_s)} away.{note}"

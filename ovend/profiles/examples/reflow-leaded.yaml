@@ -1,7 +1,13 @@
 # Needs limits.max_setpoint of 220 or more. Check the figures against your paste's data sheet.
-# Open the door when the cooling starts.
 description: Reflow Sn63/Pb37 solder paste
 liquidus: 183 °C
+paste:
+  ramp: up to 3 °C/s
+  soak_zone: 100 to 150 °C
+  soak: 60 to 120 s
+  above_liquidus: 60 to 90 s
+  peak: 210 to 220 °C
+  cooling: up to 6 °C/s
 band: 5 °C
 steps:
   - ramp: 140 °C # preheat
@@ -13,3 +19,4 @@ steps:
     timeout: 90 s # a slower oven would cook the board
   - cool: 100 °C
     fan: on
+    message: Open the door
