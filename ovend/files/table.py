@@ -132,8 +132,10 @@ class Table:
         first_name = self.header[0] if self.header and self.header[0] else None
         try:
             for line, cells in split_rows(self._text, layout.delimiter):
-                if line < layout.first_line or is_comment(cells) or cells[0] == first_name:
+                if line < layout.first_line or is_comment(cells):
                     continue
+                if cells[0] == first_name and sum(map(cell_forms.is_value, cells)) < 2:
+                    continue  # the header again
                 if len(cells) > width and "".join(cells[int(width) :]).strip():
                     raise FileError(
                         f"{self.path}:{line}: has {len(cells)} cells where {width} are expected: "

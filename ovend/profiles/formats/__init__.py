@@ -1,6 +1,7 @@
 """One reader for each kind of profile file, and a writer of ovend's own."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from ovend.errors import FileError
@@ -10,6 +11,7 @@ from ovend.files.yaml_document import parse_yaml
 from ovend.profiles.formats.csv_waypoints import read_csv_profile
 from ovend.profiles.formats.json_waypoints import has_named_steps, load_json, read_json_profile
 from ovend.profiles.formats.limits import MAX_PROFILE_BYTES, MAX_YAML_BYTES, Unit
+from ovend.profiles.formats.mentions import cone_doubts
 from ovend.profiles.formats.native import read_native_profile
 from ovend.profiles.formats.native_writer import write_native
 from ovend.profiles.formats.pidkiln import looks_like_pidkiln, read_pidkiln_profile
@@ -60,7 +62,9 @@ def parse_profile(
     by the user, for this file, and not by the config.
     """
     path = Path(file_name)
-    return _parse(data, path, name or path.stem, unit, unit_is_chosen).aimed({})
+    profile = _parse(data, path, name or path.stem, unit, unit_is_chosen).aimed({})
+    doubts = cone_doubts(profile.peak_celsius, f"{profile.name}, {profile.description}")
+    return replace(profile, warnings=tuple(dict.fromkeys((*doubts, *profile.warnings))))
 
 
 def _parse(data: bytes, path: Path, name: str, unit: Unit | None, unit_is_chosen: bool) -> Profile:
@@ -84,8 +88,14 @@ def _parse(data: bytes, path: Path, name: str, unit: Unit | None, unit_is_chosen
 
 
 def _parse_text(path: Path, text: str, name: str, unit: Unit | None) -> Profile:
-    if steps := find_step_table(path, text) or find_step_lines(path, text):
-        return read_step_table(steps, name, unit)
-    if looks_like_pidkiln(text):
+    steps = find_step_table(path, text)
+    if not steps and looks_like_pidkiln(text):
         return read_pidkiln_profile(path, text, name)
+    if steps := steps or find_step_lines(path, text):
+        return read_step_table(steps, name, unit)
+    if text.strip() and not re.search(r"\d[^\d\n]+\d", text):
+        raise FileError(
+            f"{path}: has no row with two numbers in it: put each step on a line of its own, "
+            "as in `300 °F/h to 1000 °F, hold 30 min`"
+        )
     return read_csv_profile(Table(path, text), name, unit)

@@ -38,6 +38,8 @@ def read_csv_profile(table: Table, name: str, unit: limits.Unit | None) -> Profi
     legs = limits.checked_legs(table.path, points, scale)
     notes = []
     warnings = list(_unread_headings(table, time_column, degrees_column))
+    if doubt := quantities.dotted_hours_doubt(time_unit, table.cells(time_column)):
+        warnings.append(doubt)
     if not stated and titles.scales:
         warnings.append(f"its title has more than one unit, and it is read in °{scale}: {how}")
     if time_unit.unit_s is None and (

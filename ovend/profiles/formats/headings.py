@@ -110,7 +110,7 @@ def read_heading(text: str) -> Heading:
         is_only_units=not unknown and (kinds <= {"degrees", "per"} or words[-1:] == ["dph"]),
         unknown_words=unknown,
         has_unknown_unit=any(word in unknown for word in _words(unit_part))
-        or bool(re.search(r"[/x×] ?\d|\d ?[a-z°]", unit_part)),
+        or bool(re.search(r"[/x×] ?\d|\d ?[a-z°]|%|\b(?:s|min|hr?) ?/ ?(?:°|[cfk]\b)", unit_part)),
     )
 
 

@@ -99,7 +99,7 @@ class _Reader:
         cause = next((text for text, applies in causes.items() if applies), None)
         if cause and self._bare:
             keys, as_read, if_fahrenheit = self._bare[0]
-            more = f" So are {len(self._bare) - 1} more." if self._bare[1:] else ""
+            more = f" {len(self._bare)} numbers have no unit." if self._bare[1:] else ""
             self._warnings.append(
                 f"line {self._document.line(keys)}: a number with no unit is read as {as_read}, "
                 f"though {cause}.{more} If °F is meant ({if_fahrenheit}), add `unit: F` at the "

@@ -2,12 +2,13 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ovend.files import table_cells
 from ovend.profiles.formats.headings import Heading, plain, read_heading
 from ovend.profiles.formats.limits import check_seconds
-from ovend.units import parse_number
+from ovend.units import format_duration, parse_number
 
 _LONGEST = 64
 _FIGURE = re.compile(
@@ -21,11 +22,13 @@ _FULL_SPEED = re.compile(
     r"power| rate)?|skip|step|voll|volllast|maximal|maxi|plein|9[., ]?999)(?: ?\(.*\))?"
 )
 _FULL_SPEED_FIGURE = "9999"
-_CONE = re.compile(r"(?:cone|kegel|cono|[\^δ∆△▲]) ?(.+)")
+_CONE = re.compile(r"(?:cone|kegel|cono|c/|[\^δ∆△▲]) ?(.+)")
 _CLOCK = re.compile(r"(\d{0,4}):([0-5]\d)(?::([0-5]\d))? ?([a-z.]*)", re.ASCII)
 _DOTTED = re.compile(r"(\d{0,4})(?:[.,]([0-5]\d?)0*)?", re.ASCII)
 _TIME_PART = re.compile(r"(\d*[.,]?\d+) ?([a-z]+)\.?(?:,? and |,? ?)", re.ASCII)
 _HOURS_THEN_MINUTES = re.compile(r"\d+ ?h ?[0-5]\d", re.ASCII)
+_ROUND_MINUTES = re.compile(r"\d{0,4}(?:[.,][0-5][05]?)?", re.ASCII)
+_ODD_SHARE_OF_AN_HOUR = re.compile(r"[.,](?:3|(?!00|25|50)\d\d)$")
 _ZERO = re.compile(r"[0:.,]*0")
 
 
@@ -131,6 +134,20 @@ def parse_time(text: str, units: Heading) -> float:
         raise ValueError(f"{text[:40]!r} does not fit {units}: write it as 1:30, or 90 min")
     sixtieths = int((dotted[2] or "").ljust(2, "0"))
     return check_seconds((int(dotted[1] or 0) * 60 + sixtieths) * units.unit_s / 60.0)
+
+
+def dotted_hours_doubt(units: Heading, column: Sequence[str]) -> str | None:
+    """Controllers show 1 h 30 min as 1.30, and it is copied so into a column of hours."""
+    if units.unit_s != 3600.0 or units.is_two_units or "decimal" in units.text.lower():
+        return None
+    cells = [cell for cell in column if cell[-1:].isdigit()]
+    odd = next(filter(_ODD_SHARE_OF_AN_HOUR.search, cells), None)
+    if odd is None or not all(map(_ROUND_MINUTES.fullmatch, cells)):
+        return None
+    return (
+        f"{odd} is read as {format_duration(parse_number(odd) * 3600.0)}, and may be hours and "
+        "minutes: head its column with (hh.mm) or (decimal hours)"
+    )
 
 
 def _clock_s(clock: re.Match[str], units: Heading) -> float:

@@ -25,6 +25,12 @@ def find_step_rows(document: YamlDocument, read_elsewhere: Collection[str]) -> S
     if others:
         raise FileError(f"{document.where(others[0])}: is a second schedule: keep one in each file")
     rows = [_row(document, (*keys, index), row) for index, row in enumerate(lists[keys])]
+    roles = {cell.heading.role for row in rows for cell in row.cells}
+    if "time" in roles and not roles & {"rate", "ramp time", "hold"}:
+        raise FileError(
+            f"{document.where(keys)}: if its times count from the start, write waypoints as "
+            '"data": [[0, 25], [90, 150]] in seconds, and otherwise name them `hold` or `ramp time`'
+        )
     titles: dict[str, str] = {}
     statements: list[Heading] = []
     warnings: list[str] = []

@@ -11,13 +11,14 @@ from ovend.errors import FileError
 from ovend.profiles.cones import USUAL, Cone, parse_cone
 from ovend.profiles.formats import limits, quantities
 from ovend.profiles.formats.headings import Heading, Role, Titles, plain, read_heading
+from ovend.profiles.formats.mentions import cone_doubts, is_near_cone, temperature_doubts
 from ovend.profiles.formats.quantities import Figure
 from ovend.profiles.profile import Profile
 from ovend.profiles.segments import Cool, Hold, Ramp, Segment, cone_ramp
 from ovend.units import Scale, difference_to_celsius, to_celsius
 
 _FIGURES = ("rate", "ramp time", "target", "cone", "hold")
-_BLANK = re.compile(r"[-–—_ .]*|n/?a|none|no|no hold|keine?|aucun|end|ende|fin")
+_BLANK = re.compile(r"[-–—_ .]*|n/?a|none|no|no hold|no soak|keine?|aucun|end|ende|fin")
 _FREE_COOL = re.compile(
     r"(?:(?:kiln |power )?off|aus|arret|libre|free|natural(?:ly)?|cool(?:ing)?| )+"
 )
@@ -25,6 +26,7 @@ _ROOM = re.compile(r"(?:room|ambient|raum)(?: ?temp\w*\.?)?|rt|ambiante")
 _RESTATED = re.compile(r"(.*?[^ ]) ?(?:\(([^()]*\d[^()]*)\)|/ ?(\d.*))(.*)")
 _CONTROLLER_TIME = re.compile(r"0\d[.,][0-5]\d")  # 01.30, as Skutt and Bartlett show it
 _WHOLE_NUMBER = re.compile(r"(?:[1-9]\d*|0\d)(?:[.,]0)?")
+_REPEAT = re.compile(r"\b(?:twice|repeat|(?:\d|two|three) times|\d ?[x×](?! ?\d)|[x×] ?\d$)(?!\w)")
 _ROOM_CELSIUS = 21.0
 _WARM_ROOM_CELSIUS = 40.0
 _COLD_CELSIUS = 50.0
@@ -81,8 +83,10 @@ class _Reader:
         self._scales: list[Scale] = []  # of the figures read so far
         self._bare_rates: list[float] = []
         self._counts_seconds = False
-        self._where = ""
-        self._headings = list(dict.fromkeys(c.heading for row in table.rows for c in row.cells))
+        self._has_ended = False
+        self._columns: dict[Heading, list[str]] = {}
+        for heading, text in (cell for row in table.rows for cell in row.cells):
+            self._columns.setdefault(heading, []).append(text)
         self._rows = [(row, self._by_role(row)) for row in table.rows]
         self._stated = {role: self._stated_scales(role) for role in ("target", "rate")}
 
@@ -90,13 +94,12 @@ class _Reader:
         path, last_number = self._table.path, -1
         self._account_for_columns()
         for row, cells in self._rows:
-            self._where, first = row.where, len(self._segments)
+            first = len(self._segments)
             with _at(row.where):
                 last_number = _check_order(cells.get("label"), last_number)
                 self._add_row(cells)
             notes = (c.text for c in row.cells if c.heading.role == "note" and not is_blank(c.text))
-            if (message := limits.as_message(". ".join(notes))) and self._segments[first:]:
-                self._segments[first] = replace(self._segments[first], message=message)
+            self._add_message(limits.as_message(". ".join(notes)), first)
         if not self._segments:
             raise FileError(f"{path}: has no steps: fill in a row of rate, temperature and hold")
         if self._bare_rates and max(self._bare_rates) <= _SLOWEST_LIKELY_PER_H:
@@ -105,6 +108,8 @@ class _Reader:
                 "head the column as in `rate (°C/h)` or `rate (°C/min)`"
             )
         self._end_near_the_room()
+        targets_celsius = [segment.celsius for segment in self._segments]
+        self._warnings += temperature_doubts(targets_celsius, self._table.description)
         profile = Profile(
             name,
             tuple(self._segments),
@@ -114,6 +119,14 @@ class _Reader:
             warnings=limits.first_few(self._warnings),
         )
         return limits.check_length(path, profile)
+
+    def _add_message(self, message: str, index: int) -> None:
+        if message and self._segments[index:]:
+            self._segments[index] = replace(self._segments[index], message=message)
+        if _REPEAT.search(plain(message)):
+            self._warnings.append(
+                f"{message[:40]!r} is only shown, and its step is run once: repeat the rows"
+            )
 
     def _by_role(self, row: Row) -> dict[Role, Cell]:
         """Of a figure in both °F and °C, the first is taken."""
@@ -136,11 +149,10 @@ class _Reader:
         return cells
 
     def _account_for_columns(self) -> None:
-        path, roles = self._table.path, {heading.role for heading in self._headings}
+        path, roles = self._table.path, {heading.role for heading in self._columns}
         is_whole = "hold" in roles and bool(roles & {"rate", "ramp time"})
         used = {cell.heading for _, cells in self._rows for cell in cells.values()}
-        for heading in self._headings:
-            texts = [c.text for row, _ in self._rows for c in row.cells if c.heading == heading]
+        for heading, texts in self._columns.items():
             if all(map(is_blank, texts)):
                 continue
             has_figures = any(map(str.isdigit, "".join(texts)))
@@ -175,9 +187,15 @@ class _Reader:
 
     def _add_row(self, cells: dict[Role, Cell]) -> None:
         if all(quantities.is_zero(cells[role].text) for role in cells if role in _FIGURES):
-            return  # a segment of the sheet that is not used
+            # A segment that is not used. Some controllers end the firing at a rate of 0.
+            self._has_ended |= bool(self._segments) and "rate" in cells
+            return
+        if self._has_ended:
+            raise ValueError("follows a row of zeros, which may be the end: remove one of them")
         before_celsius = self._segments[-1].celsius if self._segments else None
         target = self._target(cells)
+        if "cone" in cells and isinstance(target, float):
+            self._compare_with_cone(target, cells["cone"].text)
         if isinstance(target, Cone):
             if "ramp time" in cells and "rate" not in cells:
                 raise ValueError("a cone needs a rate, not a time: write one such as 60 °C/h")
@@ -191,6 +209,8 @@ class _Reader:
             raise ValueError("there is a rate, and the temperature is missing")
         elif "ramp time" in cells and (seconds := self._time(cells["ramp time"])):
             self._segments.append(Hold(before_celsius, seconds))
+        elif _has_time(cells, ("time",)) and not _has_time(cells):
+            raise ValueError(unclear_column(cells["time"].heading))
         if "hold" in cells and (seconds := self._time(cells["hold"])):
             if not self._segments:
                 raise ValueError("the rate is missing: give one, or write AFAP for full speed")
@@ -200,13 +220,15 @@ class _Reader:
         falls, cell = before is not None and celsius < before, cells.get("rate")
         rate, seconds = 0.0, 0.0
         if cell and not quantities.is_zero(cell.text):
+            if before is not None and not falls and plain(cell.text[:40]).startswith("-"):
+                raise ValueError("the rate is below 0, and the temperature rises: correct one")
             if not (falls and _FREE_COOL.fullmatch(plain(cell.text[:40]))):
                 rate, seconds = self._pace(cell)
         elif before is None and celsius < _COLD_CELSIUS and not _has_time(cells):
             return  # the room that the schedule starts from
         elif "ramp time" in cells:
             seconds = self._time(cells["ramp time"])
-        elif (cell or not falls) and any(h.role in ("rate", "ramp time") for h in self._headings):
+        elif (cell or not falls) and any(h.role in ("rate", "ramp time") for h in self._columns):
             raise ValueError("the rate is missing or 0: give one, or write AFAP for full speed")
         is_free = falls and not rate and not seconds
         self._segments.append(Cool(celsius) if is_free else Ramp(celsius, rate or None, seconds))
@@ -222,8 +244,6 @@ class _Reader:
     def _target(self, cells: dict[Role, Cell]) -> float | Cone | None:
         if (cell := cells.get("target") or cells.get("cone")) is None:
             return None
-        if "target" in cells and "cone" in cells:
-            self._notes.append("a row with a temperature and a cone fires to the temperature")
         text = _first_figure(cell.text)
         if name := quantities.named_cone(text):
             return parse_cone(name)
@@ -246,6 +266,10 @@ class _Reader:
                 return self._bare_cone(text)
             raise ValueError(f"{text!r} may be a cone: write `cone {text}`, or give its unit")
         return limits.check_celsius(to_celsius(degrees, self._scale(cell, figure, "target")))
+
+    def _compare_with_cone(self, celsius: float, text: str) -> None:
+        self._notes.append("a row with a temperature and a cone fires to the temperature")
+        self._warnings += cone_doubts(celsius, f"cone {quantities.named_cone(text) or text}")
 
     def _bare_cone(self, text: str) -> Cone:
         cone = parse_cone(plain(text))
@@ -297,15 +321,17 @@ class _Reader:
         if not (units.unit_s or quantities.states_time_unit(text) or quantities.is_zero(text)):
             units = self._assumed_time_unit(heading, plain(text))
             self._notes.append(f"{heading} has no unit, and is read as {units.text}")
+        if doubt := quantities.dotted_hours_doubt(units, self._columns[heading]):
+            self._warnings.append(doubt)
         return quantities.parse_time(text, units)
 
     def _assumed_time_unit(self, heading: Heading, text: str) -> Heading:
         """Return what kiln controllers mean by a time in this form, unless the table belies it."""
-        column = [c.text for row, _ in self._rows for c in row.cells if c.heading == heading]
+        column = self._columns[heading]
         beside = {read_heading(re.sub(r"[\d.,:]", " ", each[:64])).unit_s for each in column}
+        if not self._counts_seconds and ":" in text and 1.0 not in beside:
+            return read_heading("hours:minutes")
         if not self._counts_seconds and beside <= {None, 60.0}:
-            if ":" in text:
-                return read_heading("hours:minutes")
             if _CONTROLLER_TIME.fullmatch(text):
                 return read_heading("hours.minutes")
             if _WHOLE_NUMBER.fullmatch(text):
@@ -327,7 +353,7 @@ class _Reader:
 
     def _stated_scales(self, role: str) -> set[Scale]:
         scales = {figure.units.scale for _, figure in self._figures(role)}
-        scales |= {heading.scale for heading in self._headings if heading.role == role}
+        scales |= {heading.scale for heading in self._columns if heading.role == role}
         # K/h is how °C/h is written in German, and says nothing of the temperatures.
         return {each for each in scales if each and (role, each) != ("rate", "K")}
 
@@ -361,8 +387,8 @@ def unclear_column(heading: Heading) -> str:
     )
 
 
-def _has_time(cells: dict[Role, Cell]) -> bool:
-    times = (cells[role].text for role in cells if role in ("hold", "ramp time"))
+def _has_time(cells: dict[Role, Cell], roles: Sequence[Role] = ("hold", "ramp time")) -> bool:
+    times = (cells[role].text for role in roles if role in cells)
     return not all(map(quantities.is_zero, times))
 
 
@@ -387,13 +413,22 @@ def _first_figure(text: str) -> str:
 
 
 def _check_restated(first: str, second: str) -> None:
-    if any(
-        quantities.named_cone(each) or quantities.is_full_speed(each) for each in (first, second)
-    ):
+    if quantities.is_full_speed(first) or quantities.is_full_speed(second):
         return
-    figures = [quantities.split_figure(each, "a figure in °F or °C") for each in (first, second)]
-    low, high = sorted(
-        abs(float(each.without_marks) if each.may_be_thousands else each.number) for each in figures
-    )
+    cones = [parse_cone(name) for name in map(quantities.named_cone, (first, second)) if name]
+    kind = "a figure in °F or °C"
+    others = (each for each in (first, second) if not quantities.named_cone(each))
+    figures = [quantities.split_figure(each, kind) for each in others]
+    degrees = [abs(float(f.without_marks) if f.may_be_thousands else f.number) for f in figures]
+    if cones:
+        scales: tuple[Scale, ...] = ("C", "F")
+        celsius = [to_celsius(each, scale) for each in degrees for scale in scales]
+        if celsius and not any(is_near_cone(each, cones[0]) for each in celsius):
+            raise ValueError(
+                f"{first!r} and {second!r} disagree, since cone {cones[0].name} is near "
+                f"{cones[0].usual_celsius:.0f} °C: keep the right one"
+            )
+        return
+    low, high = sorted(degrees)
     if all(abs(1.8 * low + zero - high) > 2.0 + _RESTATED_WITHIN * high for zero in (0.0, 32.0)):
         raise ValueError(f"{first!r} and {second!r} are not one figure in °F and °C: keep one")

@@ -8,9 +8,11 @@ from pathlib import Path
 from ovend.errors import FileError
 from ovend.files.table_layout import QuoteError, is_comment, split_rows
 from ovend.files.table_layout import Row as Line
-from ovend.profiles.formats import limits, quantities
+from ovend.profiles.formats import limits, quantities, remarks
 from ovend.profiles.formats.headings import Heading, plain, read_heading, read_titles
 from ovend.profiles.formats.step_rows import Cell, Row, StepTable, is_blank
+
+_Text = tuple[int, str]  # the line's number, and all its cells
 
 _PACES = {"rate", "ramp time", "hold"}
 _TARGETS = {"target", "cone"}
@@ -26,7 +28,7 @@ _WORD = re.compile(
     re.IGNORECASE,
 )
 _HOURS_AND_MINUTES = re.compile(r"\d+ ?h\w*\.? \d+ ?m\w*", re.IGNORECASE)
-_SUM = re.compile(r"total|sum|gesamt")
+_SENTENCE = re.compile(r"^[^(]*(?:\d\d|cone \d)", re.IGNORECASE)  # `Ramp to 600` heads nothing
 _END = re.compile(r"end|ende|fin|off|stop")
 
 
@@ -51,7 +53,7 @@ def find_step_table(path: Path, text: str) -> StepTable | None:
                 return None
             if len(rows) > _MOST_LINES:
                 raise limits.too_many_steps(path)
-            titles = [" ".join(filter(None, cells)) for _, cells in each[:index]]
+            titles = [(line, " ".join(filter(None, cells))) for line, cells in each[:index]]
             return _table(path, titles, headings, body, delimiter)
         open_quote = None
     return None
@@ -119,14 +121,23 @@ def _turned(rows: list[Line]) -> list[Line]:
     """Return a sheet that has a column for each segment as one with a row for each."""
     if len(rows) > _MOST_TITLE_LINES:
         return []
-    across = [row for row in rows if read_heading(row[1][0]).role and any(map(_is_figure, row[1]))]
-    if not across:
+    across = [row for row in rows if _runs_across(row[1])]
+    if len(across) < 2:
         return []
     start = rows.index(across[0])
     block = [row for row in rows[start:] if any(row[1][1:])]
     columns = zip_longest(*(cells for _, cells in block), fillvalue="")
     others = [row for row in rows if row not in block]
     return [*others, *((across[0][0], list(cells)) for cells in columns)]
+
+
+def _runs_across(cells: list[str]) -> bool:
+    """Whether it is a heading, then figures. A sentence is not, nor a controller's `RA1 300`."""
+    name, *rest = cells
+    if not read_heading(name).role or any(map(str.isdigit, name)):
+        return False
+    words = [cell for cell in rest if not _is_figure(cell) and not is_blank(cell)]
+    return any(map(_is_figure, rest)) and not any(read_heading(word).role for word in words)
 
 
 def _is_figure(text: str) -> bool:
@@ -140,7 +151,7 @@ def _headings(cells: list[str]) -> list[Heading] | None:
     if len(cells) < 2 or any(map(_is_figure, cells)):
         return None
     headings = [read_heading(cell) for cell in cells[:_MOST_COLUMNS]]
-    roles = {heading.role for heading in headings}
+    roles = {heading.role for heading in headings if not _SENTENCE.search(heading.text)}
     return headings if roles & _TARGETS and roles & _PACES else None
 
 
@@ -188,11 +199,11 @@ def _runs_by_the_clock(headings: list[Heading], body: list[Line]) -> bool:
 
 
 def _table(
-    path: Path, titles: list[str], headings: list[Heading], body: list[Line], delimiter: str
+    path: Path, titles: list[_Text], headings: list[Heading], body: list[Line], delimiter: str
 ) -> StepTable:
     rows: list[Row] = []
-    remarks: list[str] = []
-    unread: list[tuple[int, str]] = []  # lines that may be meant as steps, since the last one
+    others: list[_Text] = []
+    unread: list[_Text] = []  # lines that may be meant as steps, since the last one
     is_numbered = any(heading.role == "label" for heading in headings)
     for line, texts in body:
         whole = " ".join(filter(None, texts))
@@ -203,27 +214,27 @@ def _table(
             for heading, text in zip(headings, texts, strict=False)
             if heading.role in _PACES | _TARGETS and not is_blank(text)
         ]
-        if _is_remark(texts) or _SUM.match(plain(whole[:20])):
-            remarks.append(whole)
+        is_footnote = remarks.is_footnote(whole) and sum(map(_is_figure, figures)) < 2
+        if _is_remark(texts) or remarks.is_sum(whole) or is_footnote:
+            others.append((line, whole))
         elif any(map(_is_figure, figures)) and (sum(map(bool, texts)) > 1 or " " not in whole):
             if unread:
                 raise FileError(
-                    f"{path}:{unread[0][0]}: {unread[0][1][:40]!r} is not a step like the "
-                    "others: correct it, or start it with #"
+                    f"{path}:{unread[0][0]}: {unread[0][1][:40]!r} is not a step like the others: "
+                    "correct it, or start it with #. Keep one schedule in each file"
                 )
             rows.append(_row(f"{path}:{line}", headings, texts, delimiter))
         else:
-            remarks.append(whole)
+            others.append((line, whole))
             has_digits = re.search(r"\d", whole) and not (texts[0] == whole and whole.isdigit())
             if has_digits or len(figures) > 1 or any(_END.fullmatch(plain(t)) for t in texts):
                 unread.append((line, whole))
-    warnings = tuple(
-        f"line {line}, {text[:40]!r}, is not read as a step: make it one, or start it with #"
-        for line, text in unread
-        if re.search(r"\d", text.lstrip("0123456789"))
-    )
-    description = limits.as_description(titles)
-    return StepTable(path, rows, read_titles(titles + remarks), description, warnings, True)
+    doubtful = [each for each in unread if re.search(r"\d", each[1].lstrip("0123456789"))]
+    doubtful += (each for each in titles if remarks.is_order(each[1], with_figure=True))
+    warnings = remarks.warnings(doubtful + [each for each in others if remarks.is_order(each[1])])
+    units = read_titles(text for _, text in titles + others)
+    description = limits.as_description(text for _, text in titles)
+    return StepTable(path, rows, units, description, warnings, from_spreadsheet=True)
 
 
 def _row(where: str, headings: list[Heading], texts: list[str], delimiter: str) -> Row:
