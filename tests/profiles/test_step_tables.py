@@ -187,6 +187,8 @@ def test_what_is_assumed_is_said():
         ("Time (h),Temp (C)\n0,20\n1.30,100\n6.45,999", r"1 h 18 min.*\(hh.mm\)"),
         ("Rate (C/h),Temp (C),Hold (min),Cycles\n100,200,60,2", "'Cycles' is not understood"),
         ('{"unit": "C", "preheat": 4, "steps": [{"rate": 99, "temp": 600}]}', "'preheat' is not"),
+        ("Time (h:mm),Temp (C)\n0,20\n1.5,100", "read as decimals.*write it as 1:30"),
+        ("Time (h),Temp (C),Rate,Hold\n0,20,,\n6,600,97,0", "'Rate' is not used"),
         ("Step,Temp (F),Time (min)\nPreheat,1400,15\nHarden,1950,30", "`ramp time` or `hold`"),
     ],
 )
@@ -224,6 +226,7 @@ def test_a_clear_file_has_no_warning(text):
         (C + "100,600-620,0", "is not a temperature"),
         (C + "100,600,10-15", "'10-15' is not a number"),
         (C + "100,600,0:30", r"\(h:mm\) or \(mm:ss\)"),
+        ("Rate→→Temp F→Hold\n300→1100→30", ":2: has a figure under no heading"),
         (C + "100,600,0,5", "has 4 cells where 3 are expected"),
         (C + "100,600,0\n0,0,0\n100,1240,0", ":4: follows a row of zeros"),
         (C + "100,600,0\nEND,,\n100,1240,0", ":3: 'END' is not a step"),
@@ -259,6 +262,9 @@ def test_a_mistake_is_refused_with_its_cause(text, message):
     [
         "Soak: 150C for 60 s\nPeak: 245C for 20 s\ntime (s),temp (C)\n0,25\n90,150\n210,245",
         "oven,time (s),temp (C)\noven,0,25\noven,90,150\noven,210,245",
+        "Time at end (s);Hold temp (C);Hold\n0;25;no\n90;150;yes\n210;245;no",
+        "Ramp at 2 C/s\nstage,t,°C\nPreheat,0,25\nSoak,90,150\nReflow,210,245",
+        "seconds→°C→cone→duration\n0→25→→0\n90→150→→90\n210→245→→120",
         "Ramp at 2 C/s to 150 °C\n0 25\n90 150\n210 245",
         "stage,time (s),temp (C)\nstart,0,25\nhold 60 s,90,150\nramp 2 C/s,210,245",
         "time (s),temp (C),rate (C/s)\n0,25,\n90,150,1.39\n210,245,0.79",

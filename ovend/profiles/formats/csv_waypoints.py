@@ -28,7 +28,8 @@ def read_csv_profile(table: Table, name: str, unit: limits.Unit | None) -> Profi
     time_column, degrees_column = _columns(table)
     titles = read_titles(table.titles)
     time_unit = _time_unit(table, time_column, titles)
-    times_s = _times_s(table, time_column, time_unit)
+    warnings = list(_unread_headings(table, time_column, degrees_column))
+    times_s = _times_s(table, time_column, time_unit, warnings)
     stated: Scale | None = table.temperature_unit(degrees_column)
     stated = stated or _heading(table, degrees_column).scale or titles.scale
     how = "head the column `temperature (C)` or `(F)`"
@@ -37,7 +38,6 @@ def read_csv_profile(table: Table, name: str, unit: limits.Unit | None) -> Profi
     points = [limits.Point(table.where(row), time_s, value) for row, (time_s, value) in rows]
     legs = limits.checked_legs(table.path, points, scale)
     notes = []
-    warnings = list(_unread_headings(table, time_column, degrees_column))
     if doubt := quantities.dotted_hours_doubt(time_unit, table.cells(time_column)):
         warnings.append(doubt)
     if not stated and titles.scales:
@@ -52,6 +52,8 @@ def read_csv_profile(table: Table, name: str, unit: limits.Unit | None) -> Profi
             )
     elif time_unit.unit_s is None:
         notes.append("the times have no unit, and are read as seconds")
+    elif time_unit in titles.statements and time_unit != _heading(table, time_column):
+        notes.append(f"the unit of time is taken from {time_unit} in its title")
     if times_s[0] > 0.0 and legs[0].celsius > _COLD_CELSIUS:
         warnings.append(
             f"its first time is {format_duration(times_s[0])}, so it goes to "
@@ -77,16 +79,13 @@ def _time_unit(table: Table, column: int, titles: Titles) -> Heading:
     return heading if heading.unit_s else titles.time_unit("time")
 
 
-def _times_s(table: Table, column: int, unit: Heading) -> list[float]:
+def _times_s(table: Table, column: int, unit: Heading, warnings: list[str]) -> list[float]:
     has_colons = ":" in table.first_cell(column)
     if unit.is_two_units and not has_colons:
-        times_s = []
-        for row, cell in enumerate(table.cells(column)):
-            try:
-                times_s.append(quantities.parse_time(cell, unit))
-            except ValueError as error:
-                raise FileError(f"{table.where(row)}: {error}") from None
-        return times_s
+        try:
+            return [quantities.parse_time(cell, unit) for cell in table.cells(column)]
+        except ValueError as error:
+            warnings.append(f"its times are read as decimals of the first unit, since {error}")
     times_s = table.seconds(column, unit.unit_s).tolist()
     by_the_wall_clock = times_s[0] >= (3600.0 if has_colons else _UNIX_TIME_S)
     return [time_s - times_s[0] for time_s in times_s] if by_the_wall_clock else times_s
@@ -133,9 +132,8 @@ def _columns(table: Table) -> tuple[int, int]:
     def named(pattern: re.Pattern[str]) -> list[int]:
         return [i for i in names if any(map(pattern.match, table_cells.words(names[i])))]
 
-    times = named(_TIME_NAME) or [
-        i for i in filled if table.time_unit_s(i) or _heading(table, i).role == "time"
-    ]
+    times = named(_TIME_NAME) or [i for i in filled if table.time_unit_s(i)]
+    times = times or [i for i in filled if _heading(table, i).role == "time"]
     with_unit = [i for i in filled if table.temperature_unit(i) or _heading(table, i).scale]
     candidates = (named(_TARGET_NAME), named(_TEMPERATURE_NAME), with_unit)
     degrees = next(filter(None, ([i for i in each if i not in times] for each in candidates)), [])

@@ -157,12 +157,12 @@ def _role(kinds: set[str], time_units: int) -> Role | None:
     rules: list[tuple[Role, object]] = [
         ("note", "note" in kinds),
         ("rate", "rate" in kinds and "time" not in kinds and time_units < 2),
-        ("hold", is_time and kinds & {"hold", "at"}),
+        ("hold", is_time and ("hold" in kinds or kinds >= {"at", "target"})),
         (
             "rate",
             by_time and ("degrees" in kinds or ("per" in kinds and kinds & {"ramp", "target"})),
         ),
-        ("ramp time", is_time and kinds & {"ramp", "rate", "to"}),
+        ("ramp time", is_time and (kinds & {"ramp", "rate"} or kinds >= {"to", "target"})),
         ("time", time_units or (is_time and "degrees" not in kinds)),  # `temps (°F)` is not French
         ("start", "start" in kinds),
         ("target", kinds & {"target", "to", "at"}),

@@ -101,7 +101,7 @@ def checked_legs(path: Path, points: Sequence[Point], unit: Scale) -> tuple[Leg,
         if waypoints and time_s < waypoints[-1][0]:
             raise FileError(
                 f"{where}: the time goes back from {waypoints[-1][0]:g} s to {time_s:g} s: "
-                "each time counts from the start of the run. If these are holds, call them `hold`"
+                "each time counts from the start of the run, unless headed `hold` or `ramp time`"
             )
         if (time_s, celsius) not in waypoints[-1:]:
             waypoints.append((time_s, celsius))

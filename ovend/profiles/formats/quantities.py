@@ -131,7 +131,7 @@ def parse_time(text: str, units: Heading) -> float:
     # A spreadsheet saves 1.30 as 1.3, and 2.00 as 2. Under `h:mm`, 30 may well be minutes.
     dotted = _DOTTED.fullmatch(cell)
     if not dotted or not cell or (":" in units.text and len(dotted[2] or "") != 2):
-        raise ValueError(f"{text[:40]!r} does not fit {units}: write it as 1:30, or 90 min")
+        raise ValueError(f"{text[:40]!r} does not fit {units}: write it as 1:30")
     sixtieths = int((dotted[2] or "").ljust(2, "0"))
     return check_seconds((int(dotted[1] or 0) * 60 + sixtieths) * units.unit_s / 60.0)
 

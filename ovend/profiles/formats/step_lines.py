@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ovend.errors import FileError
-from ovend.files.table_layout import QuoteError, find_layout
+from ovend.files.table_layout import SPACES, QuoteError, find_layout
 from ovend.profiles.formats import limits, remarks
 from ovend.profiles.formats.headings import plain, read_heading, read_titles
 from ovend.profiles.formats.step_rows import Cell, Row, StepTable
@@ -107,8 +107,10 @@ def _has_waypoints(text: str, is_all_read: bool) -> bool:
     roles = {read_heading(name).role for name in header}
     if roles >= {"time", "target"} and not remarks.is_paced(" ".join(header)):
         return True
-    unpaced = [cells for cells in layout.sample if not remarks.is_paced(" ".join(cells))]
-    return not is_all_read and len(unpaced) > max(len(layout.sample) / 2, 1)
+    is_spaced = layout.delimiter == SPACES
+    rows = ([" ".join(cells)] if is_spaced else cells for cells in layout.sample)
+    unpaced = sum(not any(map(remarks.is_paced, cells)) for cells in rows)
+    return not is_all_read and unpaced >= max(len(layout.sample) / 2, 2)
 
 
 def _read_line(line: str) -> list[list[Cell]]:

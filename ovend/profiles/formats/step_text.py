@@ -22,6 +22,7 @@ _MOST_COLUMNS = 40
 _LONGEST_SPACED_LINE = 400
 _WARMEST_START_DEGREES = 90.0  # a room, in either unit
 _RULE = re.compile(r"[-=+|:~_\s─-╿]*|\s*```\w*\s*|\W*sep=.\W*", re.IGNORECASE)
+_DELIMITED = re.compile(r"[;\t]|[^\d\s],\S")
 _ALIGNED_CELL = re.compile(r"\S+(?: \S+)*")
 _WORD = re.compile(
     r"as fast as possible|room temp\w*|(?:cone|\^|seg\w*|step) (?=\d)\S+|\([^()]*\)|\S+",
@@ -68,8 +69,11 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Line]:
         return
     columns: list[re.Match[str]] = []  # where the header's cells stand
     for number, whole in enumerate(lines, 1):
-        line = whole[:_LONGEST_SPACED_LINE].expandtabs()
+        line = whole[:_LONGEST_SPACED_LINE].replace("\t", "  ")
         if not (found := list(_ALIGNED_CELL.finditer(line))):
+            continue
+        if delimiter == " " and _DELIMITED.search(whole[:_LONGEST_SPACED_LINE].strip()):
+            yield number, [line.strip()]
             continue
         cells = _spaced_cells(line) if delimiter == " " else [each[0] for each in found]
         if delimiter == "  " and 1 < len(found) < len(columns):
@@ -174,8 +178,9 @@ def _find_header(rows: list[Line]) -> tuple[int, list[Heading], list[Line]] | No
 
 def _is_row_of_units(cells: list[str]) -> bool:
     units = [read_heading(cell) for cell in cells if cell]
-    is_worded = not any(map(_is_figure, cells)) and not any(each.role == "label" for each in units)
-    return is_worded and any(u.is_only_units and (u.scale or u.unit_s) for u in units)
+    if any(map(_is_figure, cells)) or any(u.role and not u.is_only_units for u in units):
+        return False
+    return any(u.is_only_units and (u.scale or u.unit_s) for u in units)
 
 
 def _is_remark(cells: list[str]) -> bool:
@@ -183,19 +188,31 @@ def _is_remark(cells: list[str]) -> bool:
 
 
 def _runs_by_the_clock(headings: list[Heading], body: list[Line]) -> bool:
-    """Whether these are waypoints, beside which somebody has worked out the rates."""
-    roles = [heading.role for heading in headings]
-    paces = {heading.role for heading in headings if not heading.unknown_words} & _PACES
-    if "time" not in roles or "target" not in roles or ("hold" in paces and len(paces) > 1):
-        return False
-    first = dict(zip(roles, body[0][1], strict=False))
-    try:
-        degrees = quantities.split_temperature(first.get("target", "")).number
-    except ValueError:
+    """Whether these are waypoints, beside which somebody has noted rates or holds.
+
+    A column of times always made them so. Only a first row that climbs at a rate belies it.
+    """
+    rows = [list(zip(headings, cells, strict=False)) for _, cells in body]
+    paces = [h for row in rows for h, text in row if h.role in _PACES and _is_figure(text)]
+    if not any(heading.role == "time" for heading in headings):
         return not paces
-    has_pace = any(re.search("[1-9]", text) for role, text in first.items() if role in paces)
-    starts_at_zero = quantities.is_zero(first.get("time", ""))
-    return not paces or degrees <= _WARMEST_START_DEGREES or (starts_at_zero and not has_pace)
+    first = next((row for row in rows if sum(_is_figure(text) for _, text in row) > 1), [])
+    climbs = any(
+        heading.role in ("rate", "ramp time")
+        and not heading.unknown_words
+        and _is_figure(text)
+        and not quantities.is_zero(text)
+        for heading, text in first
+    )
+    return not climbs or any(h.role == "target" and _is_room(text) for h, text in first)
+
+
+def _is_room(text: str) -> bool:
+    try:
+        figure = quantities.split_temperature(text)
+        return figure.number <= _WARMEST_START_DEGREES and not figure.may_be_thousands
+    except ValueError:
+        return False
 
 
 def _table(
@@ -251,6 +268,12 @@ def _row(where: str, headings: list[Heading], texts: list[str], delimiter: str) 
             else "put two spaces or a tab between the columns, and - in an empty cell"
         )
         raise FileError(f"{where}: has {len(texts)} cells where {width} are expected: {cure}")
+    timed = [i for i, heading in enumerate(headings) if heading.role in _PACES | _TARGETS]
+    between = texts[: max(timed, default=0)]
+    if any(_is_figure(t) and not headings[i].text and i > timed[0] for i, t in enumerate(between)):
+        raise FileError(
+            f"{where}: has a figure under no heading: put one separator between the columns"
+        )
     headings = headings + [Heading()] * (len(texts) - width)
     texts = texts + [""] * (width - len(texts))
     return Row(where, [Cell(*pair) for pair in zip(headings, texts, strict=True)])
