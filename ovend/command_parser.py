@@ -228,6 +228,12 @@ def _skip(text: str) -> Command:
     return commands.Skip(int(text) if text else None)
 
 
+def _reload(text: str) -> Command:
+    if text.lower() not in ("", "profiles"):
+        raise ValueError("only PROFILES may follow it")
+    return commands.Reload(only_profiles=bool(text))
+
+
 def _fan(text: str) -> Command:
     for mode in get_args(FanMode):
         if text.lower() == mode:
@@ -263,7 +269,7 @@ _GRAMMAR: dict[str, tuple[str, Callable[[str], Command]]] = {
     "TARGET": ("TARGET <°C>", lambda text: commands.ChangeTarget(units.parse_celsius(text))),
     "FAN": ("FAN ON | OFF | AUTO", _fan),
     "RESET": ("RESET", _bare(commands.Reset())),
-    "RELOAD": ("RELOAD", _bare(commands.Reload())),
+    "RELOAD": ("RELOAD [PROFILES]", _reload),
     "HELP": ("HELP", _bare(commands.Help())),
     "SIM": ("SIM <event>", lambda text: commands.Simulate(_name(text).lower())),
 }

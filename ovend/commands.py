@@ -141,7 +141,9 @@ class Fan(Command):
 class Reset(Command): ...
 
 
-class Reload(Command): ...
+@dataclass(frozen=True)
+class Reload(Command):
+    only_profiles: bool = False
 
 
 class Help(Command): ...

@@ -8,8 +8,7 @@ import click
 
 from ovend.cli.options import config_option
 from ovend.config.loader import Config, load_config
-from ovend.core.runs.briefing import Briefing, ProfileSetup
-from ovend.core.runs.prepare import LIMIT_SLACK_CELSIUS
+from ovend.core.runs.briefing import LIMIT_SLACK_CELSIUS, Briefing, ProfileSetup
 from ovend.daemon.named_files import unusable_files
 from ovend.daemon.storage.reading_change import pending_notice
 from ovend.daemon.storage.state_file import StateFile

@@ -1,5 +1,6 @@
 """`ovend demo`: the real daemon on a simulated toaster oven, driven through its socket."""
 
+import shutil
 import signal
 import subprocess
 import sys
@@ -111,7 +112,6 @@ def _write_config(path: Path, speed: int) -> None:
     settings = {
         "name": "demo",
         "state_dir": "state",
-        "profiles_dir": str(examples_folder()),
         "helper": {"kind": "sim", "rig": "toaster", "speed": speed},
         "heater": {"watts": 1600},
         "limits": {"max_setpoint": 250, "max_temp": 280},
@@ -123,6 +123,11 @@ def _write_config(path: Path, speed: int) -> None:
 @contextmanager
 def _running_daemon(config_path: Path) -> Iterator[tuple[subprocess.Popen[bytes], SocketClient]]:
     _write_config(config_path, FAST_SPEED)
+    # A copy, since the page can edit them.
+    shutil.copytree(
+        examples_folder(), config_path.with_name("profiles"), copy_function=shutil.copyfile
+    )
+    config_path.with_name("profiles").chmod(0o700)
     log_path = config_path.with_suffix(".log")
     arguments = [sys.executable, "-m", "ovend", "run", "--config", str(config_path)]
     with log_path.open("wb") as log, subprocess.Popen(arguments, stdout=log, stderr=log) as daemon:

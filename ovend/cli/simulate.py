@@ -21,8 +21,7 @@ from ovend.cli.simulate_progress import progress_shown
 from ovend.config.loader import Config, load_config
 from ovend.config.sections.control import LawName
 from ovend.config.settings import Settings
-from ovend.core.runs.briefing import peak_in_words
-from ovend.core.runs.prepare import LIMIT_SLACK_CELSIUS
+from ovend.core.runs.briefing import LIMIT_SLACK_CELSIUS, peak_in_words
 from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import FileError, OvendError
 from ovend.interfaces.summary import printable

@@ -3,7 +3,9 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
@@ -16,6 +18,7 @@ from ovend.daemon.commands.command_queue import MAX_WAITING_PER_SOURCE, QueuedCo
 from ovend.daemon.config_changes import describe_changes, differing_keys
 from ovend.daemon.named_files import unusable_files
 from ovend.errors import CommandError, ConfigError, OvendError
+from ovend.profiles.library import load_library
 
 ANSWER_WITHIN_S = 4.0  # `ovend ctl` and the dashboard wait for 5 s
 
@@ -29,6 +32,7 @@ class Reloaded:
     restart_needed: tuple[str, ...]  # keys that differ in the file, and keep their old values
     changes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    only_profiles: bool = False
 
     def describe(self) -> str:
         lines = ["Reloaded.", *self.changes] if self.changes else ["Reloaded. Nothing has changed."]
@@ -46,21 +50,26 @@ class Reloader:
     def __init__(self) -> None:
         self.busy = False
         self.is_wanted = False
+        self._only_profiles = False  # all that was asked of the next reading
         self._for_this: deque[QueuedCommand] = deque()
         self._for_next: deque[QueuedCommand] = deque()
         self._results: SimpleQueue[Reloaded | OvendError] = SimpleQueue()
 
-    def ask(self, queued: QueuedCommand) -> None:
+    def ask(self, queued: QueuedCommand, only_profiles: bool = False) -> None:
         """Raises CommandError in a flood."""
         if len(self._for_next) >= MAX_WAITING_PER_SOURCE:
             raise CommandError("the daemon is busy: send fewer commands")
         self._for_next.append(queued)
+        self._only_profiles = only_profiles and (self._only_profiles or not self.is_wanted)
         self.is_wanted = True
 
-    def start(self, running: Config) -> None:
-        self.busy, self.is_wanted = True, False
+    def start(self, running: Config, signalled: bool = False) -> None:
+        read = _read_profiles if self._only_profiles and not signalled else _read_all
+        self.busy, self.is_wanted, self._only_profiles = True, False, False
         self._for_this, self._for_next = self._for_next, deque()
-        threading.Thread(target=self._read, args=(running,), name="reload", daemon=True).start()
+        threading.Thread(
+            target=self._read, args=(read, running), name="reload", daemon=True
+        ).start()
 
     def take_result(self) -> Reloaded | OvendError | None:
         if self._results.empty():
@@ -81,19 +90,27 @@ class Reloader:
                 overdue.append(askers.popleft())
         return overdue
 
-    def _read(self, running: Config) -> None:
+    def _read(self, read: Callable[[Config], Reloaded], running: Config) -> None:
         try:
-            wanted = load_config(running.path)
-            warnings = (
-                *wanted.warnings,
-                *unusable_files(wanted),
-                *wanted.library.problems.values(),
-            )
-            self._results.put(replace(merge(running, wanted), warnings=warnings))
+            self._results.put(read(running))
         except OvendError as error:
             self._results.put(error)
         except Exception as error:  # nothing has changed yet, so a run has no reason to stop
             self._results.put(ConfigError(f"{running.path}: reading it failed with {error!r}"))
+
+
+def _read_all(running: Config) -> Reloaded:
+    wanted = load_config(running.path)
+    warnings = (*wanted.warnings, *unusable_files(wanted), *wanted.library.problems.values())
+    return replace(merge(running, wanted), warnings=warnings)
+
+
+def _read_profiles(running: Config) -> Reloaded:
+    """The config may be half edited, and must neither come into force nor stand in the way."""
+    library = load_library(Path(running.profiles_dir), running.profiles.unit)
+    config = running.model_copy(update={"library": library})
+    changes, problems = describe_changes(running, config), library.problems.values()
+    return Reloaded(config, (), tuple(changes), tuple(problems), only_profiles=True)
 
 
 def merge(running: Config, wanted: Config) -> Reloaded:

@@ -175,9 +175,9 @@ class Service:
                 self._apply_config(result)
             self._notifier.ready()
         elif (signals.reload or reloader.is_wanted) and not reloader.busy:
-            signals.reload = False
+            signalled, signals.reload = signals.reload, False
             self._notifier.reloading()
-            reloader.start(self._port.config)
+            reloader.start(self._port.config, signalled)
         self._answer(reloader.take_overdue(ANSWER_WITHIN_S), False, _STILL_READING)
 
     def _refuse_config(self, error: OvendError) -> None:
@@ -189,7 +189,8 @@ class Service:
 
     def _apply_config(self, reloaded: Reloaded) -> None:
         config = reloaded.config
-        self._config_error, self._restart_needed = None, reloaded.restart_needed
+        if not reloaded.only_profiles:
+            self._config_error, self._restart_needed = None, reloaded.restart_needed
         followed = self._port.status()["profile"]
         name, old_profiles = followed and followed["name"], self._port.config.library.profiles
         self._oven.reconfigure(config)
@@ -198,7 +199,8 @@ class Service:
         self._resume.reconfigure(config)
         self._port.config = config
         changes = " ".join(reloaded.changes) or "Nothing has changed."
-        log.info("the config was reloaded. %s", changes, extra=fields(event="reloaded"))
+        what = "profiles were" if reloaded.only_profiles else "config was"
+        log.info("the %s reloaded. %s", what, changes, extra=fields(event="reloaded"))
         if reloaded.restart_needed:
             keys = ", ".join(reloaded.restart_needed)
             log.warning("these keys keep their old values until a restart: %s", keys)

@@ -52,13 +52,8 @@ def _log_in(broker: Broker) -> ReasonCode | None:
         CallbackAPIVersion.VERSION2, f"ovend-{secrets.token_hex(8)}", reconnect_on_failure=False
     )
     client.on_connect = lambda _client, _data, _flags, code, _: answers.append(code)
-    settings = broker.settings
-    if settings.username:
-        password = broker.password.get_secret_value() if broker.password else None
-        client.username_pw_set(settings.username, password)
-    if broker.tls:
-        client.tls_set_context(broker.tls)
-    client.connect(settings.host, settings.broker_port, keepalive=_TIMEOUT_S)
+    broker.prepare(client)
+    client.connect(broker.settings.host, broker.settings.broker_port, keepalive=_TIMEOUT_S)
     give_up_s = time.monotonic() + _TIMEOUT_S
     while not answers and time.monotonic() < give_up_s:
         if client.loop(0.1) != MQTTErrorCode.MQTT_ERR_SUCCESS:

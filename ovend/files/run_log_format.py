@@ -46,6 +46,18 @@ def runs_folder(state_dir: Path) -> Path:
     return state_dir / "runs"
 
 
+def note_path(log: Path) -> Path:
+    """Return where the user's own note on a run is kept."""
+    return log.with_suffix(".note.txt")
+
+
+def read_note(log: Path) -> str:
+    try:
+        return note_path(log).read_text(encoding="utf-8-sig", errors="replace")
+    except FileNotFoundError:
+        return ""
+
+
 def log_paths(folder: Path) -> dict[int, Path]:
     """Return the logs by number, oldest first. Raises OSError."""
     try:

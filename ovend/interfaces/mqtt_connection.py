@@ -40,6 +40,14 @@ class Broker:
             raise ConfigError(f"the credential {PASSWORD_CREDENTIAL} needs mqtt.username too")
         self.tls = make_tls_context(settings) if settings.tls else None
 
+    def prepare(self, client: Client) -> None:
+        """Give it the login and the certificates."""
+        if self.settings.username:
+            password = self.password.get_secret_value() if self.password else None
+            client.username_pw_set(self.settings.username, password)
+        if self.tls:
+            client.tls_set_context(self.tls)
+
 
 class Connection:
     """Every failure is raised as an OSError whose text is fit for the user."""
@@ -62,11 +70,7 @@ class Connection:
         self._client.on_subscribe = self._on_subscribe
         self._client.on_disconnect = self._on_disconnect
         self._client.on_message = lambda _client, _data, message: self._inbox.append(message)
-        if broker.settings.username:
-            password = broker.password.get_secret_value() if broker.password else None
-            self._client.username_pw_set(broker.settings.username, password)
-        if broker.tls:
-            self._client.tls_set_context(broker.tls)
+        broker.prepare(self._client)
 
     @property
     def congested(self) -> bool:

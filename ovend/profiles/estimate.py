@@ -9,7 +9,7 @@ from ovend.control.thermal import ThermalModel
 from ovend.profiles.profile import Span
 from ovend.profiles.segments import Cool, Hold, Leg, Segment
 
-_SLICES = 8
+SLICES = 8
 _SLOWEST_FALL_CELSIUS_PER_S = 0.5 / 900.0
 _LEAST_SPARE_POWER = 0.05  # a model is not exact enough to say how slowly a flat-out oven creeps
 
@@ -64,17 +64,23 @@ def segment_s(
     if rise_celsius < 0.0:
         to_celsius = segment.celsius + segment.tolerance_celsius
         return soak_s + max(moving_s, free_cooling_s(model, oven_celsius, to_celsius))
-    return soak_s + _climb_s(ability, oven_celsius, segment.celsius, moving_s)
+    climb_s = sum(climb_slices_s(ability, oven_celsius, segment.celsius, moving_s))
+    return soak_s + climb_s + (0.0 if moving_s else model.lag_s)
 
 
 def free_cooling_s(model: ThermalModel, from_celsius: float, to_celsius: float) -> float:
     """Return 0 for a model that knows nothing of cooling, as a short step test's does."""
-    if not model.loss_per_s:
-        return 0.0
-    slice_celsius = max(from_celsius - to_celsius, 0.0) / _SLICES
+    return sum(fall_slices_s(model, from_celsius, to_celsius))
+
+
+def fall_slices_s(model: ThermalModel, from_celsius: float, to_celsius: float) -> list[float]:
+    """Return the time that each equal part of a free fall takes."""
+    slice_celsius = max(from_celsius - to_celsius, 0.0) / SLICES if model.loss_per_s else 0.0
     losses = map(model.loss_celsius_per_s, _middles(from_celsius, to_celsius))
-    bare_s = sum(slice_celsius / max(loss, _SLOWEST_FALL_CELSIUS_PER_S) for loss in losses)
-    return bare_s * mass(model, bare_s * mass(model, bare_s))
+    slices_s = [slice_celsius / max(loss, _SLOWEST_FALL_CELSIUS_PER_S) for loss in losses]
+    bare_s = sum(slices_s)
+    moved = mass(model, bare_s * mass(model, bare_s))
+    return [each * moved for each in slices_s]
 
 
 def full_power_s(ability: Ability, start_celsius: float, spans: Iterable[Span]) -> float:
@@ -91,7 +97,7 @@ def full_power_s(ability: Ability, start_celsius: float, spans: Iterable[Span]) 
             heat_celsius = (
                 (1.0 + model.element_mass) * rise_celsius
                 + model.wall_per_s * model.wall_lag_s * wall_rise
-                + part_s * sum(losses) / _SLICES
+                + part_s * sum(losses) / SLICES
             )
             most_s = 0.0 if isinstance(segment, Cool) else ability.most_power * part_s
             total_s += min(max(heat_celsius / model.rate_celsius_per_s, 0.0), most_s)
@@ -113,16 +119,20 @@ def wall_gap_celsius(
     return gap_celsius * math.exp(-lags) + rise_celsius * (-math.expm1(-lags) / lags if lags else 1)
 
 
-def _climb_s(ability: Ability, from_celsius: float, to_celsius: float, planned_s: float) -> float:
+def climb_slices_s(
+    ability: Ability, from_celsius: float, to_celsius: float, planned_s: float
+) -> list[float]:
+    """Return the time that each equal part of a climb takes."""
     model = ability.model
     least_spare = _LEAST_SPARE_POWER * model.rate_celsius_per_s * ability.most_power
-    slice_celsius, seconds = (to_celsius - from_celsius) / _SLICES, 0.0
+    slice_celsius = (to_celsius - from_celsius) / SLICES
+    slices_s: list[float] = []
     for celsius in _middles(from_celsius, to_celsius):
         spare = max(ability.spare_celsius_per_s(celsius), least_spare)
-        seconds += max(planned_s / _SLICES, slice_celsius * mass(model, seconds) / spare)
-    return seconds if planned_s else seconds + model.lag_s
+        slices_s.append(max(planned_s / SLICES, slice_celsius * mass(model, sum(slices_s)) / spare))
+    return slices_s
 
 
 def _middles(from_celsius: float, to_celsius: float) -> list[float]:
-    slice_celsius = (to_celsius - from_celsius) / _SLICES
-    return [from_celsius + (index + 0.5) * slice_celsius for index in range(_SLICES)]
+    slice_celsius = (to_celsius - from_celsius) / SLICES
+    return [from_celsius + (index + 0.5) * slice_celsius for index in range(SLICES)]

@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +14,7 @@ from ovend.profiles.formats import SUFFIXES, WORKBOOKS, Unit, read_profile
 from ovend.profiles.profile import Profile
 
 MOST_PROFILES = 200
-_LONGEST_NAME = 100
+LONGEST_NAME = 100
 _NAMES_SHOWN = 10
 _NOTES = {"readme", "license", "licence", "copying"}
 
@@ -31,19 +32,19 @@ class Library:
     def find(self, name: str) -> Profile:
         """Look a name up among the files already read. It is never used as a path."""
         if (found := self._listed_name(name)) is None:
-            shown = name[:_LONGEST_NAME]
-            raise CommandError(f"no profile is named {shown!r}: {self._advice(_key(shown))}")
+            shown = name[:LONGEST_NAME]
+            raise CommandError(f"no profile is named {shown!r}: {self._advice(name_key(shown))}")
         if found not in self.profiles:
             raise CommandError(self.problems[found])
         return self.profiles[found]
 
     @cached_property
     def _names(self) -> dict[str, str]:
-        return {_key(each): each for each in (*self.problems, *self.profiles)}
+        return {name_key(each): each for each in (*self.problems, *self.profiles)}
 
     def _listed_name(self, name: str) -> str | None:
         stem, dot, suffix = name.rpartition(".")
-        wanted = [_key(name), *([_key(stem)] if (dot + suffix).lower() in SUFFIXES else [])]
+        wanted = [name_key(name), *([name_key(stem)] if (dot + suffix).lower() in SUFFIXES else [])]
         return next((self._names[key] for key in wanted if key in self._names), None)
 
     def _advice(self, key: str) -> str:
@@ -67,16 +68,11 @@ def examples_folder() -> Path:
 
 def load_library(folder: Path, unit: Unit | None, unit_is_chosen: bool = False) -> Library:
     """Read every profile. A bad file becomes a problem, and a missing folder is just empty."""
-    examples = {_key(path.stem): path for path in examples_folder().glob("*.yaml")}
+    examples = {name_key(path.stem): path for path in examples_folder().glob("*.yaml")}
     try:
-        paths = sorted(filter(_is_profile, folder.iterdir()), key=lambda path: _key(path.name))
-    except FileNotFoundError:
-        paths = []
+        by_key = paths_by_key(folder)
     except OSError as error:
         return Library(problems={folder.name: f"{folder}: cannot be listed: {error.strerror}"})
-    by_key: dict[str, list[Path]] = {}
-    for path in paths:
-        by_key.setdefault(_key(path.stem), []).append(path)
     profiles: dict[str, Profile] = {}
     problems: dict[str, str] = {}
     for count, namesakes in enumerate(by_key.values()):
@@ -92,6 +88,15 @@ def load_library(folder: Path, unit: Unit | None, unit_is_chosen: bool = False) 
     return Library(profiles, problems, folder, examples)
 
 
+def paths_by_key(folder: Path) -> dict[str, list[Path]]:
+    """Return the profiles' files, with namesakes together. Raises OSError."""
+    by_key: dict[str, list[Path]] = {}
+    with suppress(FileNotFoundError):
+        for path in sorted(filter(is_profile, folder.iterdir()), key=lambda it: name_key(it.name)):
+            by_key.setdefault(name_key(path.stem), []).append(path)
+    return by_key
+
+
 def _only_one(namesakes: list[Path], name: str) -> Path:
     # A workbook may well lie beside the CSV that was saved from it.
     path, *others = [
@@ -99,17 +104,17 @@ def _only_one(namesakes: list[Path], name: str) -> Path:
     ] or namesakes
     if others:
         raise FileError(f"{path}: has the same name as {others[0].name}: rename one of them")
-    if name != " ".join(path.stem.split()) or not 0 < len(name) <= _LONGEST_NAME:
-        raise FileError(f"{path}: rename it, with at most {_LONGEST_NAME} printable characters")
+    if name != " ".join(path.stem.split()) or not 0 < len(name) <= LONGEST_NAME:
+        raise FileError(f"{path}: rename it, with at most {LONGEST_NAME} printable characters")
     return path
 
 
-def _is_profile(path: Path) -> bool:
+def is_profile(path: Path) -> bool:
     is_litter = path.name.startswith((".", "~$")) or path.stem.lower() in _NOTES
     return path.suffix.lower() in SUFFIXES and not is_litter
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     # macOS saves accents decomposed.
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 

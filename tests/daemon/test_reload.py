@@ -112,3 +112,21 @@ def test_a_flood_of_reloads_is_bounded():
         reloader.ask(asker("RELOAD"))
     with pytest.raises(CommandError, match="busy"):
         reloader.ask(asker("RELOAD"))
+
+
+def test_reading_the_profiles_alone_leaves_a_half_edited_config_alone(tmp_path):
+    running = load_config(write_config(tmp_path))
+    running.path.write_text("limits: [")
+    (tmp_path / "profiles").mkdir()
+    (tmp_path / "profiles/new.yaml").write_text("steps:\n- ramp: 50 °C\n")
+
+    def result(*only_profiles, signalled=False):
+        reloader = Reloader()
+        for each in only_profiles:
+            reloader.ask(asker("RELOAD"), each)
+        reloader.start(running, signalled)
+        return eventually(reloader.take_result, "the result")
+
+    assert result(True, True).changes == ("Profiles added: new.",)
+    for whole in (result(True, False), result(False, True), result(True, signalled=True)):
+        assert isinstance(whole, ConfigError)

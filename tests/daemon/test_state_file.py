@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from ovend.daemon.storage.folder_lock import FolderInUseError, locked
+from ovend.daemon.storage.folder_lock import locked
 from ovend.daemon.storage.state_file import COPY_NAME, STATE_NAME, StateFile
 from ovend.daemon.storage.unsaved_mark import MARK_NAME
 from ovend.errors import OvendError, StateError
@@ -175,7 +175,7 @@ def test_an_unchanged_state_is_not_written_again_even_after_a_restart(tmp_path, 
 
 def test_a_folder_has_one_holder_at_a_time(tmp_path):
     folder = tmp_path / "new" / "state"
-    with locked(folder), pytest.raises(FolderInUseError), locked(folder):
+    with locked(folder), pytest.raises(OvendError, match="another ovend"), locked(folder):
         pass
     with locked(folder):
         assert folder.stat().st_mode & 0o007 == 0

@@ -40,6 +40,10 @@ class StillPort:
         with self._lock:
             self.lines.append(line)
             try:
+                if line == "RELOAD PROFILES":  # the daemon's job
+                    self.config = load_config(self.config.path)
+                    self.oven.reconfigure(self.config)
+                    line = "HELP"
                 reply = Reply(line, True, self.oven.command(line))
             except CommandError as error:
                 reply = Reply(line, False, str(error))

@@ -15,6 +15,7 @@ def open_for_writing(path):
 
 
 paths = [*map(str, Path("/dev").glob("test-*")), "/var/spool/open-to-all/file", "in-working-dir"]
+paths += ["/etc/ovend/profiles/.probe", "/etc/ovend/ovend@probe.yaml"]
 found = {path: open_for_writing(path) for path in paths}
 found["password"] = Path(os.environ["CREDENTIALS_DIRECTORY"], "mqtt-password").read_text()
 print("PROBE", json.dumps(found))

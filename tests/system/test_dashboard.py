@@ -1,111 +1,28 @@
-"""The dashboard in real Chromium, against the real daemon. SCREENSHOTS=folder keeps pictures."""
+"""The dashboard in real Chromium, against the real daemon."""
 
 import hmac
-import os
 import re
-import shutil
 import signal
-from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.support.broker import free_port
-from tests.support.daemon import TOASTER_PLANT, Daemon, write_config
-
-PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 860}
-FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
-MARKUP = "<img src=x onerror=alert(1)> & co"
-PROFILE = """\
-description: Anneal a PETG print
-steps:
-  - ramp: 110 °C
-    rate: 10 °C/min
-  - hold: 8 min
-  - ramp: 80 °C
-    rate: 3 °C/min
-"""
-OFF_IS_ON_TOP = """() => {
-  const { x, y, width, height } = document.getElementById("off").getBoundingClientRect();
-  return document.elementFromPoint(x + width / 2, y + height / 2).id === "off";
-}"""
-WAIT_MS = 90_000
+from tests.support import browser as support
+from tests.support.browser import (
+    DESKTOP,
+    MARKUP,
+    PHONE,
+    WAIT_MS,
+    audit,
+    expect_line,
+    look,
+    press,
+    start_profile,
+)
+from tests.support.daemon import TOASTER_PLANT
 
 pytestmark = pytest.mark.timeout(600)
-expect.set_options(timeout=WAIT_MS)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS.split())
-
-
-@pytest.fixture
-def start(tmp_path):
-    started = []
-
-    def start_daemon(profiles=("anneal",), web=(), **settings):
-        (tmp_path / "profiles").mkdir()
-        for name in profiles:
-            (tmp_path / f"profiles/{name}.yaml").write_text(PROFILE)
-        web = {"port": free_port(), **dict(web)}
-        started.append(Daemon(write_config(tmp_path, web=web, **{"speed": 60} | settings)))
-        return started[-1].start()
-
-    yield start_daemon
-    for daemon in started:
-        daemon.close()
-
-
-@pytest.fixture
-def visit(browser):
-    contexts, problems = [], []
-
-    def note(message):
-        # A refusal, or a daemon that was stopped on purpose, also makes a "Failed to load".
-        if message.type == "error" and "Failed to load resource" not in message.text:
-            problems.append(message.text)
-
-    def open_page(daemon, size=PHONE, scheme="light"):
-        url = daemon.status()["dashboard"]
-        contexts.append(browser.new_context(viewport=size, color_scheme=scheme))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(WAIT_MS)
-        page.on("console", note)
-        page.on("pageerror", lambda error: problems.append(error.stack))
-        page.on("dialog", lambda dialog: problems.append(dialog.message))
-        page.on("request", lambda it: url in it.url or problems.append(it.url))
-        page.goto(url)
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert problems == []
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def look(page, name):
-    """Check what must hold on every screen."""
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    for place in ("document.body.scrollHeight", 0):
-        page.evaluate(f"scrollTo(0, {place})")
-        expect(page.locator("#off")).to_be_in_viewport(ratio=1)
-    assert page.evaluate(OFF_IS_ON_TOP)
-    if folder := os.environ.get("SCREENSHOTS"):
-        page.screenshot(path=Path(folder, f"{name}.png"))
-        page.screenshot(path=Path(folder, f"{name}-whole.png"), full_page=True)
-
-
-def expect_line(page, selector):
-    expect(page.locator(selector).first).to_have_attribute("d", re.compile(r"M.*L"))
+browser, start, visit = support.browser, support.start, support.visit
 
 
 def test_tune_heat_and_switch_off_on_a_phone(start, visit):
@@ -122,6 +39,9 @@ def test_tune_heat_and_switch_off_on_a_phone(start, visit):
     press(page, "Tune")
     expect(page.locator("#activity-text")).to_contain_text("%")
     look(page, "tuning")
+    page.set_viewport_size(DESKTOP)
+    assert page.locator("#progress").bounding_box()["width"] > 100
+    page.set_viewport_size(PHONE)
     expect(page.locator("#model")).to_contain_text("Tuned:", timeout=4 * WAIT_MS)
 
     page.fill("#setpoint", "165")
@@ -140,9 +60,9 @@ def test_a_profile_from_preview_to_csv(start, visit):
     daemon = start(speed=100, name="Toaster", heater={"watts": 1600})
     daemon.command(TOASTER_PLANT)
     page = visit(daemon, DESKTOP)
-    expect(page.locator("#profile-summary")).to_have_text("At least 27 min, up to 110 °C")
+    expect(page.locator("#profile-summary")).to_have_text("About 27 min, up to 110 °C")
     expect_line(page, "#profile-chart path.target")
-    press(page, "Start")
+    start_profile(page)
     daemon.wait_for(lambda status: status["profile"] and status["temperature"] > 85)
     press(page, "Pause")
     expect(page.locator("#mode")).to_have_text("Paused: anneal")
@@ -152,6 +72,7 @@ def test_a_profile_from_preview_to_csv(start, visit):
     expect(page.locator("#run-list")).to_contain_text("done")
 
     page.locator("#run-list summary").click()
+    expect(page.locator(".report dl")).to_contain_text("kWh")
     expect_line(page, "#run-list path.temperature")
     with page.expect_download() as download:
         press(page, "Download CSV")
@@ -195,7 +116,7 @@ def test_the_door_and_a_broken_probe(start, visit):
     expect(page.locator("#fault")).to_be_in_viewport()
     press(page, "Reset")
     expect(page.locator("#reply.refused")).to_be_visible()
-    look(page, "fault")
+    audit(page, "fault")
     page.locator("#reply").click()
     press(page, "Repair")
     back_s = daemon.wait_for(lambda status: status["temperature"])["time_s"]
@@ -205,8 +126,11 @@ def test_the_door_and_a_broken_probe(start, visit):
 
 
 def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
-    page = visit(start())
+    page = visit(start(speed=1), DESKTOP)
     expect(page.locator("#mode")).to_have_text("Off")
+    ticks = page.locator("#live-chart text[text-anchor=middle]")
+    expect(ticks.first).to_have_text("\u22122 min")
+    assert {"\u2212110 s", "\u22121 min", "\u221210 s"} <= set(ticks.all_text_contents())
     expect(page.locator("#warnings")).to_be_hidden()
     notes, changes = page.locator("#warnings li"), {}
 
@@ -224,7 +148,7 @@ def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
     page.locator("#unit").click()
     expect(notes).to_have_text([MARKUP, f"{limited} 356 °F."])
     assert page.locator("img").count() == 1  # the logo
-    look(page, "guard")
+    audit(page, "guard")
 
     changes.update(mode="off", run=None, warning=None)
     low = "The reading is lower than it should be."
@@ -274,7 +198,7 @@ def test_a_frozen_or_killed_daemon_shows_and_a_login_outlives_it(start, visit):
         press(page, "Log in")
         if password == "wrong":
             expect(page.locator("#reply.refused")).to_have_text("wrong password")
-            look(page, "login")
+            audit(page, "login")
     for number, revive in [
         (signal.SIGSTOP, lambda: daemon.send(signal.SIGCONT)),
         (signal.SIGKILL, lambda: daemon.process.wait() and daemon.start()),
@@ -313,7 +237,7 @@ def test_names_stay_text(start, visit):
     daemon = start(profiles=[MARKUP], name=MARKUP)
     daemon.command(TOASTER_PLANT)
     page = visit(daemon)
-    press(page, "Start")
+    start_profile(page)
     for place in ("#name", "#profile", "#mode", "#run-list"):
         expect(page.locator(place)).to_contain_text(MARKUP)
     assert page.locator("img").count() == 1  # the logo

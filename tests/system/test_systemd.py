@@ -160,11 +160,13 @@ def test_the_sandbox_reaches_serial_spi_and_the_password_but_little_else(machine
         mkdir -m 777 /var/spool/open-to-all
         (umask 077; printf hunter2 >/etc/ovend/ovend@probe.mqtt-password)
         ovend init --helper sim --config /etc/ovend/ovend@probe.yaml
+        chmod 666 /etc/ovend/ovend@probe.yaml
         mkdir /run/systemd/system/ovend@probe.service.d
         printf '[Service]\nExecStartPre=/usr/bin/python3 /opt/probe.py\n' \
             >/run/systemd/system/ovend@probe.service.d/probe.conf
         systemctl daemon-reload
-        trap 'systemctl stop ovend@probe' EXIT; systemctl start ovend@probe
+        trap 'systemctl stop ovend@probe; rm /etc/ovend/profiles/.probe' EXIT
+        systemctl start ovend@probe
     """)
     report = machine.read("journalctl --sync; journalctl --output=cat | grep ^PROBE")
     assert json.loads(report.removeprefix("PROBE")) == {
@@ -174,6 +176,8 @@ def test_the_sandbox_reaches_serial_spi_and_the_password_but_little_else(machine
         "/dev/test-other": "EPERM",
         "/var/spool/open-to-all/file": "EROFS",
         "in-working-dir": "opened",
+        "/etc/ovend/profiles/.probe": "opened",
+        "/etc/ovend/ovend@probe.yaml": "EROFS",
         "password": "hunter2",
     }
 

@@ -1,9 +1,9 @@
 """The `helper` section for `kind: pigpio`."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ovend.config.sections.base import ConflictError
 from ovend.config.sections.helper import (
@@ -99,11 +99,6 @@ class PigpioSection(HelperSection):
         from rt_helper.pigpio.helper import PigpioHelper
 
         return PigpioHelper(self.wiring(extra_probes))
-
-    @field_validator("extra_spi", mode="before")
-    @classmethod
-    def _one_is_a_list(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _mode_has_its_pins(self) -> Self:

@@ -34,7 +34,7 @@ def _low_at_boot(pin: int) -> int:
     return pin
 
 
-Pin = Annotated[int, BeforeValidator(_parse_pin, json_schema_input_type=int | str)]
+Pin = Annotated[int, BeforeValidator(_parse_pin)]
 HeatPin = Annotated[Pin, AfterValidator(_low_at_boot)]
 
 

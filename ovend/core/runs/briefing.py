@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ovend.config.settings import Settings
-from ovend.profiles.estimate import Ability, Length, full_power_s
+from ovend.profiles.estimate import Ability, Length, free_cooling_s, full_power_s
 from ovend.profiles.feasibility import warnings_for
 from ovend.profiles.heat_work import HeatWork
 from ovend.profiles.profile import Profile
@@ -16,6 +16,7 @@ from ovend.state import KnownOven
 from ovend.units import format_duration
 
 ASSUMED_ROOM_CELSIUS = 22.0
+LIMIT_SLACK_CELSIUS = 0.005  # a limit that comes back from °F has a rounding error
 
 _WARM_BY_CELSIUS = 15.0  # over the first target, and the oven is being led down
 _COLD_CELSIUS = 45.0
@@ -83,6 +84,26 @@ class ProfileSetup:
             # A cone that is fired to keeps to its own offset, and borrows none.
             heat_work=HeatWork(dict.fromkeys(cones, 0.0) | dict(offsets)),
             cone_offsets=offsets,
+        )
+
+    def too_hot(self, profile: Profile) -> str | None:
+        """Return why it may not run, once its cones are aimed."""
+        limit_celsius = self.settings.limits.max_setpoint
+        if profile.peak_celsius <= limit_celsius + LIMIT_SLACK_CELSIUS:
+            return None
+        return (
+            f"{profile.name} goes to {profile.peak_celsius:.4g} °C, above limits.max_setpoint "
+            f"({limit_celsius:g} °C)."
+        )
+
+    def cooling_s(self, from_celsius: float) -> float | None:
+        """Return how long it takes, with no heat, until it is safe to open."""
+        to_celsius = self.settings.limits.safe_to_open
+        if from_celsius <= to_celsius:
+            return 0.0
+        ability = self.ability
+        return (
+            (free_cooling_s(ability.model, from_celsius, to_celsius) or None) if ability else None
         )
 
     def brief(self, profile: Profile, celsius: float | None, from_here: bool = False) -> Briefing:

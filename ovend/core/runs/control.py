@@ -9,7 +9,7 @@ from ovend.core.event_queue import EventQueue
 from ovend.core.models.keeper import ModelKeeper
 from ovend.core.runs import delayed_start, prepare
 from ovend.core.runs.activities import Activity, FollowingProfile, Heating, ManualPower, TuningRun
-from ovend.core.runs.briefing import ProfileSetup
+from ovend.core.runs.briefing import LIMIT_SLACK_CELSIUS, ProfileSetup
 from ovend.core.runs.current import CurrentRun
 from ovend.core.runs.steering import steer
 from ovend.core.sensors import Sensors
@@ -165,7 +165,7 @@ class RunControl:
         self._review_delayed_start()
         if activity := run.activity:
             hottest_celsius = max(activity.peak_celsius, activity.target_celsius or 0.0)
-            if hottest_celsius > limits.max_setpoint + prepare.LIMIT_SLACK_CELSIUS:
+            if hottest_celsius > limits.max_setpoint + LIMIT_SLACK_CELSIUS:
                 run.end("failed", "it would pass the new limits.max_setpoint")
             elif activity.reference and not self._controller.law.ready:
                 run.end("failed", f"the law {config.control.law} needs a model: run TUNE")

@@ -15,7 +15,7 @@ from ovend.core.runs.activities import (
     ProfileSource,
     TuningRun,
 )
-from ovend.core.runs.briefing import ProfileSetup
+from ovend.core.runs.briefing import LIMIT_SLACK_CELSIUS, ProfileSetup
 from ovend.errors import CommandError
 from ovend.profiles.profile import Profile, hold_profile, ramp_profile
 from ovend.safety.fault import Fault
@@ -25,8 +25,6 @@ from ovend.tuning.experiment import FitRunner
 from ovend.tuning.full import FullTune
 from ovend.tuning.quick import QuickTune
 from ovend.units import format_duration
-
-LIMIT_SLACK_CELSIUS = 0.005  # a limit that comes back from °F has a rounding error
 
 _FIRST_HEAT = " This oven is new to ovend, which starts gently and learns it on the way."
 _FIRST_PROFILE = "This oven is unknown, so ovend starts gently while it learns, and it may lag."
@@ -192,12 +190,8 @@ def _follow(
 
 
 def _require_within_limit(now: Conditions, profile: Profile) -> None:
-    limit_celsius = now.config.limits.max_setpoint
-    if profile.peak_celsius > limit_celsius + LIMIT_SLACK_CELSIUS:
-        raise CommandError(
-            f"{profile.name} goes to {profile.peak_celsius:.4g} °C, above limits.max_setpoint "
-            f"({limit_celsius:g} °C)."
-        )
+    if refusal := now.profile_setup.too_hot(profile):
+        raise CommandError(refusal)
 
 
 def _interrupted_profile(now: Conditions, name: str, line: object) -> FollowingProfile:

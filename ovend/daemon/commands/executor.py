@@ -35,7 +35,7 @@ class CommandExecutor:
         queue: CommandQueue,
         simulate: Callable[[commands.Simulate], str],
         timed_starts: TimedStarts,
-        reload: Callable[[QueuedCommand], None],
+        reload: Callable[[QueuedCommand, bool], None],
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.stale_before_s = -math.inf  # only OFF is obeyed if it was posted before this
@@ -70,7 +70,7 @@ class CommandExecutor:
             if isinstance(command, commands.Simulate):
                 return Answer(queued, True, self._simulate(command))
             if isinstance(command, commands.Reload):
-                self._reload(queued)
+                self._reload(queued, command.only_profiles)
                 return None
             if isinstance(command, commands.At):
                 command = self._timed_starts.to_delay(command)

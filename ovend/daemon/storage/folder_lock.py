@@ -9,10 +9,6 @@ from pathlib import Path
 from ovend.errors import OvendError
 
 
-class FolderInUseError(OvendError):
-    """Another daemon has the state folder."""
-
-
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Make the folder and hold it. The kernel lets go when the process ends, however it ends."""
@@ -28,7 +24,7 @@ def locked(folder: Path) -> Iterator[None]:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise FolderInUseError(
+            raise OvendError(
                 f"{folder}: another ovend is using this state folder: "
                 "stop it, or give each oven its own state_dir"
             ) from None

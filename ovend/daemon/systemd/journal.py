@@ -72,11 +72,11 @@ class QueueingHandler(logging.Handler):
 
 
 @contextmanager
-def logging_in_background(level: int = logging.INFO) -> Iterator[None]:
+def logging_in_background() -> Iterator[None]:
     handler = QueueingHandler(_journal_sink() or _write_to_stderr)
     root = logging.getLogger()
     root.addHandler(handler)
-    root.setLevel(level)
+    root.setLevel(logging.INFO)
     logging.captureWarnings(True)  # or a library's warning would be written by the control thread
     try:
         yield

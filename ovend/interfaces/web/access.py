@@ -8,14 +8,18 @@ import ipaddress
 import json
 import logging
 import socket
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
+from pydantic import BaseModel, ValidationError
 
 from ovend.config.sections.web import Web
 
 log = logging.getLogger(__name__)
+
+Model = TypeVar("Model", bound=BaseModel)
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -54,15 +58,32 @@ class Gate:
 
 
 async def read_field(request: web.Request, key: str) -> str:
-    """Return one text from a JSON body. No form on another site can send that type."""
-    if request.content_type != "application/json":
-        raise web.HTTPUnsupportedMediaType(text="send Content-Type: application/json")
+    """Return one text from a JSON body."""
+    _require_json(request)
     try:
         value: str = json.loads(await request.read())[key]
         value.encode()
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise web.HTTPBadRequest(text=f'send JSON such as {{"{key}": "..."}}') from None
     return value
+
+
+async def read_model(request: web.Request, model: type[Model], most_bytes: int = 0) -> Model:
+    """Return a whole JSON body, which may be longer than others if `most_bytes` says so."""
+    _require_json(request)
+    try:
+        data = await (request.clone(client_max_size=most_bytes) if most_bytes else request).read()
+        return model.model_validate_json(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"])) or "the request"
+        raise web.HTTPBadRequest(text=f"{place}: {first['msg']}") from None
+
+
+def _require_json(request: web.Request) -> None:
+    """No form on another site can send that type."""
+    if request.content_type != "application/json":
+        raise web.HTTPUnsupportedMediaType(text="send Content-Type: application/json")
 
 
 @web.middleware

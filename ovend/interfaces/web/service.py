@@ -15,6 +15,8 @@ from ovend.interfaces.port import OvenPort
 from ovend.interfaces.web import page
 from ovend.interfaces.web.access import Gate, add_security_headers, report_errors
 from ovend.interfaces.web.api import Api
+from ovend.interfaces.web.editor import Editor
+from ovend.interfaces.web.link import Link
 from ovend.interfaces.web.login import Login
 from ovend.interfaces.web.past_runs import PastRuns
 from ovend.interfaces.web.token_file import TokenFile
@@ -67,13 +69,16 @@ def serve(
 async def _serve(
     port: OvenPort, gate: Gate, login: Login, listener: socket.socket, stopped: socket.socket
 ) -> None:
-    api, runs, clients = Api(port), PastRuns(port.config.state_dir), Clients()
+    link, clients = Link(port), Clients()
+    api = Api(link)
     app = web.Application(
         middlewares=[report_errors, gate.check, login.check, clients.note_request],
         client_max_size=MAX_BODY_BYTES,
     )
     app.on_response_prepare.append(add_security_headers)
-    app.add_routes([*page.routes(), *login.routes(), *api.routes(), *runs.routes()])
+    app.add_routes(page.routes())
+    for part in (login, api, PastRuns(link), Editor(link)):
+        app.add_routes(part.routes())
     runner = web.AppRunner(
         app,
         access_log=None,

@@ -1,11 +1,13 @@
 // Calls to the daemon.
 
 import { byId } from "./dom.js";
+import { scale } from "./format.js";
 import { recall, remember } from "./preferences.js";
 
 const TIMEOUT_MS = 8000;
 const REPLY_SHOWN_MS = 4000;
 const READING_MS_PER_CHARACTER = 60;
+export const SLOW = { timeoutMs: 120000 };
 const OLD_TOKEN = /^[0-9a-f]{64}$/;
 
 // The daemon answered, and said no.
@@ -22,6 +24,7 @@ export async function request(path, { body, timeoutMs = TIMEOUT_MS } = {}) {
     method: body ? "POST" : "GET",
     body: body && JSON.stringify(body),
     headers: {
+      "Ovend-Page-Unit": scale(),
       ...(body && { "Content-Type": "application/json" }),
       ...(token && { Authorization: `Bearer ${token}` }),
     },
@@ -50,13 +53,22 @@ export function tell(message, refused = false) {
 
 byId("reply").addEventListener("click", () => tell(""));
 
+let offPresses = 0;
+
+// Returns a test of whether Off has been pressed since, as it may be on a slow link.
+export function watchOff() {
+  const before = offPresses;
+  return () => offPresses !== before;
+}
+
 // Resolves to whether the oven took the command. It is never sent again by itself.
 export async function command(line) {
+  if (line === "OFF") offPresses++;
   try {
     tell((await get("command", { body: { command: line } })).message);
     return true;
   } catch (error) {
-    const unconfirmed = `No answer from the oven: ${line} is not confirmed.`;
+    const unconfirmed = "No answer from the oven, so that is not confirmed.";
     tell(error instanceof Refusal ? error.message : unconfirmed, true);
     return false;
   }

@@ -8,6 +8,7 @@ const NAMES = {
   power: "Power",
   target: "Target",
   forecast: "Forecast",
+  expected: "This oven",
   load: "Load",
   temperature: "Temperature",
 };
@@ -155,7 +156,7 @@ export class Chart {
   #timeText(seconds, short) {
     const size = Math.abs(seconds);
     let text = duration(size);
-    if (short && size >= 60) text = size >= 3600 ? `${+(size / 3600).toFixed(2)} h` : `${size / 60} min`;
+    if (short && size >= 60) text = size % 60 ? `${size} s` : size % 1800 || size < 3600 ? `${size / 60} min` : `${size / 3600} h`;
     if (!this.#content.live) return seconds ? text : "0";
     return seconds ? (seconds < 0 ? "−" : "+") + text : "now";
   }

@@ -1,70 +1,28 @@
-// The target, heat, fan, tuning and simulator controls.
+// The target, heat, fan, tuning, alert and simulator controls.
 
-import { command, tell } from "./api.js";
+import { command, watchOff } from "./api.js";
 import { byId, setText, show } from "./dom.js";
 import * as format from "./format.js";
+import { TemperatureField } from "./temperature_field.js";
 
-// Follows the oven's value until the user changes it.
-class TemperatureField {
-  #unit = format.unit();
-
-  constructor(id) {
-    this.input = byId(id);
-    this.input.addEventListener("input", () => this.markEdited(true));
-  }
-
-  get celsius() {
-    return format.rounded(format.toCelsius(this.input.valueAsNumber), 2);
-  }
-
-  markEdited(edited) {
-    this.input.classList.toggle("edited", edited);
-  }
-
-  nudge(degrees) {
-    const { valueAsNumber, min, max } = this.input;
-    const next = format.rounded((valueAsNumber || 0) + degrees, 1);
-    this.input.value = Math.min(Math.max(next, min), max);
-    this.markEdited(true);
-  }
-
-  follow(celsius, limits) {
-    const shown = (value, digits) => String(format.rounded(format.toShown(value), digits));
-    // A number typed in one unit must never be sent in the other.
-    if (this.#unit !== format.unit()) this.markEdited(false);
-    this.#unit = format.unit();
-    this.input.min = shown(limits.min_setpoint, 2);
-    this.input.max = shown(limits.max_setpoint, 2);
-    const text = shown(Math.min(Math.max(celsius, limits.min_setpoint), limits.max_setpoint), 1);
-    if (!this.input.classList.contains("edited") && this.input.value !== text) this.input.value = text;
-  }
-}
+const KILN_CELSIUS = 600;
 
 const setpoint = new TemperatureField("setpoint");
 const tuneLimit = new TemperatureField("tune-limit");
-let offPresses = 0;
 let restingCelsius = null;
-let isNew = false;
 
 document.addEventListener("click", ({ target }) => {
   const { command: line, step } = target.closest("button")?.dataset ?? {};
-  if (line === "OFF") offPresses++;
   if (line) command(line);
   if (step) setpoint.nudge(Number(step));
 });
 
 byId("heat").addEventListener("submit", async (event) => {
   event.preventDefault();
-  const { celsius } = setpoint;
-  const offPressesBefore = offPresses;
-  if (!(await command(`SET ${celsius}`))) return;
+  const offWasPressed = watchOff();
+  if (!(await command(`SET ${setpoint.celsius}`))) return;
   setpoint.markEdited(false);
-  // On a slow link, Off may have been pressed since.
-  if (offPresses !== offPressesBefore) return;
-  const target = format.temperature(celsius);
-  const firstHeatNote = isNew ? " This oven is new, so ovend starts gently and learns it on the way." : "";
-  if (event.submitter !== byId("on")) tell(`The target is ${target}.`);
-  else if (await command("ON")) tell(`Heating to ${target}.${firstHeatNote}`);
+  if (event.submitter === byId("on") && !offWasPressed()) command("ON");
 });
 
 byId("tuning").addEventListener("submit", (event) => {
@@ -82,6 +40,19 @@ function modelText({ model, law, ready }) {
   return `${ORIGINS[model.origin]}: ${facts.join(", ")}. Control law: ${law}.`;
 }
 
+function alertsText({ alerts }) {
+  if (!alerts) return "No alerts are set up, so only this page tells you of a fault. See alerts.urls in the config.";
+  const waiting = alerts.waiting ? ` Waiting to be sent: ${alerts.waiting}.` : "";
+  return alerts.error ? `Alerts are not getting through: ${alerts.error}${waiting}` : `Alerts are set up.${waiting}`;
+}
+
+// What the oven's owner needs first comes first. The nodes move, so that Tab follows the eye.
+function arrange({ ready, limits }) {
+  const starts = limits.max_setpoint >= KILN_CELSIUS ? ["cone-firing", "profiles", "heat"] : ["heat", "profiles", "cone-firing"];
+  const order = [...(ready ? [] : ["tuning"]), ...starts, "simulator", ...(ready ? ["tuning"] : []), "upkeep"];
+  if (order.some((id, at) => byId("controls").children[at].id !== id)) byId("controls").append(...order.map(byId));
+}
+
 function renderSimulator({ simulated }) {
   show("simulator", simulated);
   if (!simulated) return;
@@ -96,8 +67,8 @@ export function render({ status }) {
   if (!status.profile || restingCelsius == null) restingCelsius = status.setpoint;
   for (const field of [setpoint, tuneLimit]) field.follow(restingCelsius, status.limits);
   for (const control of byId("heat").querySelectorAll(".row > *")) control.disabled = busy;
-  for (const id of ["on", "tune", "run"]) byId(id).disabled = busy || Boolean(status.fault);
-  isNew = !status.model && status.law === "mpc";
+  for (const id of ["on", "tune", "run", "fire"]) byId(id).disabled = busy || Boolean(status.fault);
+  arrange(status);
   show("untuned", !status.ready && !busy);
   show("fan", status.simulated || "fan" in status.panel);
   for (const button of byId("fan").querySelectorAll("button")) {
@@ -105,5 +76,7 @@ export function render({ status }) {
     button.setAttribute("aria-pressed", pressed);
   }
   setText("model", modelText(status));
+  setText("alerts", alertsText(status));
+  byId("test-alert").disabled = !status.alerts;
   renderSimulator(status);
 }

@@ -18,6 +18,17 @@ export function setList(id, texts) {
   byId(id).replaceChildren(...texts.map((text) => element("li", {}, text)));
 }
 
+export function facts(pairs) {
+  const known = pairs.filter(([, value]) => value);
+  return known.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value)));
+}
+
+export function offerFile(blob, name) {
+  const link = element("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 120000);
+}
+
 export function show(id, visible) {
   byId(id).hidden = !visible;
 }

@@ -2,13 +2,18 @@
 
 import { Refusal, explain, get, isLoggedIn, logIn, logOut, renewOldToken, tell } from "./api.js";
 import * as controls from "./controls.js";
+import * as cones from "./cones.js";
 import { byId, setText, show } from "./dom.js";
+import * as editor from "./editor.js";
 import * as format from "./format.js";
 import * as liveChart from "./live_chart.js";
 import * as now from "./now.js";
 import { recall, remember } from "./preferences.js";
 import * as profiles from "./profiles.js";
 import * as runs from "./runs.js";
+import * as sound from "./sound.js";
+import * as start from "./start.js";
+import * as steering from "./steering.js";
 
 const POLL_MS = 500;
 const HIDDEN_POLL_MS = 5000;
@@ -16,6 +21,8 @@ const SILENCE_MS = 2000;
 const STALLED_S = 3;
 const MOST_ROWS = 5000; // beyond this, fetch the daemon's thinned history afresh
 const CAUTION = "It may still be heating: check it in person.";
+
+const PARTS = [now, sound, steering, controls, liveChart, cones, profiles, start, editor, runs];
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 let live = null;
@@ -31,7 +38,7 @@ function render() {
     if (label.textContent !== format.unit()) label.textContent = format.unit();
   }
   if (!live || !byId("login").hidden) return;
-  for (const part of [now, controls, liveChart, profiles, runs]) part.render(live);
+  for (const part of PARTS) part.render(live);
   if (!byId("lost").hidden) now.renderLost();
 }
 
@@ -63,7 +70,10 @@ async function poll() {
   const silence = setTimeout(warn, SILENCE_MS);
   try {
     await renewOldToken();
+    const askedIn = format.scale();
     live = await fetchLive();
+    format.follow(live.status);
+    if (askedIn !== format.scale()) live = await fetchLive(); // its sentences were in the other unit
     heardMs = Date.now();
     showLogin(false);
     setLost(live.age_s > STALLED_S ? `The oven's controller has stalled. ${CAUTION}` : null);
@@ -87,7 +97,9 @@ async function poll() {
 
 byId("unit").addEventListener("click", () => {
   format.switchUnit();
+  tell("");
   render();
+  wake();
 });
 
 byId("theme").addEventListener("click", () => {

@@ -19,6 +19,7 @@ const GUARD_REASONS = {
   failed_reads: "A probe often fails to read.",
 };
 const AT_TARGET_CELSIUS = 1;
+const STEADY_CELSIUS_PER_H = 5;
 
 const isRegulating = (status) => status.mode === "heat" || status.mode === "profile";
 const controlled = (status) => (status.load ?? status).temperature;
@@ -31,6 +32,7 @@ function modeText(status) {
     return `Waiting to start${name ? `: ${name}` : ""}, up to ${format.temperature(peak, 0)}`;
   }
   if (status.profile) return `${status.profile.paused ? "Paused" : "Running"}: ${status.profile.name}`;
+  if (status.mode === "off" && status.still_hot) return "Off, and still hot";
   if (status.mode === "heat" && isAtTarget(status)) return "Holding";
   if (status.mode === "heat" && controlled(status) > status.setpoint) return "Cooling to target";
   return MODES[status.mode];
@@ -43,9 +45,24 @@ function countdown(status) {
   return ["Time to target", arrived ? "reached" : format.duration(status.time_to_target_s)];
 }
 
+function clockTimes({ status, cool_in_s: coolInS }) {
+  const { profile, start_in_s: startInS, still_hot: hot, run, limits } = status;
+  const heat = profile?.paused ? "If you resume now, the heat" : "The heat";
+  const times = [
+    !run && hot && `Keep it shut until it is under ${format.temperature(limits.safe_to_open, 0)}.`,
+    startInS != null && `Starts at ${format.timeOfDay(startInS)}.`,
+    profile?.heating_left_s > 0 && `${heat} ends at about ${format.timeOfDay(profile.heating_left_s)}.`,
+    coolInS > 0 && `Cool enough to open at about ${format.timeOfDay(coolInS)}.`,
+  ];
+  return times.filter(Boolean).join(" ");
+}
+
 function chips(status) {
-  const { last_run: last, energy_kwh: energy } = status;
+  const { run, climb_per_h: climb } = status;
+  const last = !run && status.last_run;
+  const { energy_kwh: kwh, cost, cone } = run || last || {};
   return [
+    Math.abs(climb) >= STEADY_CELSIUS_PER_H && `${climb > 0 ? "Rising" : "Falling"} ${format.rate(Math.abs(climb))}`,
     ...Object.entries(status.extra_probes).map(([name, at]) => `${name} ${format.temperature(at)}`),
     status.load && `The target is for ${status.load.name}`,
     status.load?.air_target != null && `Air aimed at ${format.temperature(status.load.air_target, 0)}`,
@@ -53,12 +70,14 @@ function chips(status) {
     status.learning === "first_run" && "Learning this oven",
     status.fan && "Fan running",
     status.run && `On for ${format.duration(status.run.elapsed_s)}`,
-    energy && `${energy.toFixed(2)} kWh`,
-    status.mode === "off" && last && `Last run: ${last.outcome}`,
+    last && `Last run: ${last.outcome}`,
+    cone && `About cone ${cone}`,
+    kwh && format.energy(kwh),
+    cost && format.money(cost),
   ].filter(Boolean);
 }
 
-// The guard's own message is the warning, when there is one. It speaks of a run, and in °C.
+// The guard's own message is the warning, when there is one. It speaks of a run.
 function guardText({ guard, warning, run, temperature }) {
   if (!guard || guard.state === "trusted") return null;
   const { reason, power_limit: limit, possible_temperature: possible } = guard;
@@ -81,6 +100,7 @@ function warnings(status) {
     guardText(status),
     status.door_open && "The door is open, so the heat is off.",
     endedBadly && last.reason && `Last run ${last.outcome}: ${last.reason}`,
+    status.alerts?.error && `Alerts are not getting through: ${status.alerts.error}`,
     status.config_error && `The config was not reloaded: ${status.config_error}`,
     status.state_error && `State is not being saved: ${status.state_error}`,
     status.restart_needed?.length && `Restart ovend to apply ${status.restart_needed.join(", ")}.`,
@@ -95,8 +115,8 @@ function renderActivity({ tuning, profile }) {
     byId("progress").value = tuning.progress;
   } else if (profile) {
     const facts = [
-      format.segment(profile.segment),
-      profile.segments > 1 && `${profile.segment_index} of ${profile.segments}`,
+      profile.segment,
+      profile.segments > 1 && `step ${profile.segment_index} of ${profile.segments}`,
       profile.waiting && "waiting for the oven",
     ];
     setText("activity-text", facts.filter(Boolean).join(" · "));
@@ -106,7 +126,8 @@ function renderActivity({ tuning, profile }) {
   }
 }
 
-export function render({ status }) {
+export function render(live) {
+  const { status } = live;
   const celsius = status.temperature;
   const [countdownName, countdownText] = countdown(status);
   const notes = warnings(status);
@@ -114,7 +135,9 @@ export function render({ status }) {
   setText("name", status.name);
   setText("temperature", celsius == null ? format.UNKNOWN : format.toShown(celsius).toFixed(1));
   setText("mode", modeText(status));
-  byId("mode").classList.toggle("running", Boolean(status.run));
+  byId("mode").classList.toggle("running", Boolean(status.run) || status.still_hot);
+  setText("clock-times", clockTimes(live));
+  setText("step-message", status.profile?.message ?? "");
   setText("target", format.temperature(status.run && !isRegulating(status) ? null : status.setpoint));
   setText("glance", (celsius == null ? "" : `${format.temperature(celsius)} · `) + modeText(status));
   setText("countdown-name", countdownName);
@@ -135,5 +158,6 @@ export function render({ status }) {
 export function renderLost() {
   document.title = `No contact · ${byId("name").textContent}`;
   for (const id of ["mode", "glance"]) setText(id, "No contact");
+  setText("clock-times", "");
   for (const id of ["temperature", "countdown", "power"]) setText(id, format.UNKNOWN);
 }

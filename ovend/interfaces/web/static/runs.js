@@ -1,13 +1,12 @@
-// Past runs, each with its chart and CSV.
+// Past runs, each of which opens to its report.
 
-import { explain, get, request, tell } from "./api.js";
-import { Chart, seriesOf } from "./chart.js";
+import { explain, get } from "./api.js";
 import { byId, element, setText, show } from "./dom.js";
 import * as format from "./format.js";
+import { Report } from "./report.js";
 
 const KINDS = { heat: "Heating", manual: "Manual power", tuning: "Tuning", fault: "Before a fault" };
 const PAGE = 5;
-const SLOW = { timeoutMs: 120000 };
 const LOG_WRITTEN_MS = 1500;
 const REFRESH_MS = 30000;
 const WHEN = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
@@ -23,25 +22,12 @@ byId("more-runs").addEventListener("click", () => {
   refresh();
 });
 
-async function download({ number, file }) {
-  try {
-    const csv = await (await request(`runs/${number}.csv`, SLOW)).blob();
-    const link = element("a", { href: URL.createObjectURL(csv), download: file });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), SLOW.timeoutMs);
-  } catch (error) {
-    tell(explain(error), true);
-  }
-}
-
 function title({ number, kind, name }) {
   return (kind === "profile" && name) || KINDS[kind] || `Run ${number}`;
 }
 
 function makeItem(run) {
-  const figure = element("figure", { className: "chart", hidden: true });
-  const chart = new Chart(figure, "Temperature, target and power over the run");
-  const note = element("p", { className: "muted" });
+  const report = new Report(run);
   const summary = element(
     "summary",
     {},
@@ -50,21 +36,9 @@ function makeItem(run) {
     element("span", {}, Date.parse(run.started) ? WHEN.format(new Date(run.started)) : ""),
     element("span", {}, run.outcome === "running" ? "" : format.duration(run.duration_s)),
   );
-  const button = element("button", { onclick: () => download(run) }, "Download CSV");
-  const details = element("details", {}, summary, note, figure, button);
-  details.addEventListener("toggle", async () => {
-    if (!details.open) return;
-    note.textContent = "Loading…";
-    try {
-      const { rows } = await get(`runs/${run.number}`, SLOW);
-      note.textContent = run.reason;
-      figure.hidden = !rows.length;
-      if (rows.length) chart.draw(seriesOf(rows), rows[0][0], rows.at(-1)[0]);
-    } catch (error) {
-      note.textContent = explain(error);
-    }
-  });
-  return { node: element("li", {}, details), chart };
+  const details = element("details", {}, summary, report.node);
+  details.addEventListener("toggle", () => details.open && report.load());
+  return { node: element("li", {}, details), refresh: () => details.open && report.load() };
 }
 
 async function refresh() {
@@ -87,6 +61,6 @@ export function render({ status, epoch }) {
   const change = JSON.stringify([epoch, status.run?.kind, status.run?.name, status.last_run]);
   if (change !== lastChange) setTimeout(refresh, LOG_WRITTEN_MS);
   if (change !== lastChange || performance.now() - refreshedMs > REFRESH_MS) refresh();
-  if (lastUnit !== format.unit()) for (const { chart } of items.values()) chart.redraw();
+  if (lastUnit !== format.unit()) for (const item of items.values()) item.refresh();
   [lastChange, lastUnit] = [change, format.unit()];
 }
