@@ -241,6 +241,12 @@ def _fan(text: str) -> Command:
     raise ValueError("it needs ON, OFF or AUTO")
 
 
+def _alert(text: str) -> Command:
+    if text.upper() != "TEST":
+        raise ValueError("only TEST may follow it")
+    return commands.AlertTest()
+
+
 _GRAMMAR: dict[str, tuple[str, Callable[[str], Command]]] = {
     "SET": ("SET <°C>", lambda text: commands.Set(units.parse_celsius(text))),
     "ON": ("ON", _bare(commands.On())),
@@ -270,6 +276,7 @@ _GRAMMAR: dict[str, tuple[str, Callable[[str], Command]]] = {
     "FAN": ("FAN ON | OFF | AUTO", _fan),
     "RESET": ("RESET", _bare(commands.Reset())),
     "RELOAD": ("RELOAD [PROFILES]", _reload),
+    "ALERT": ("ALERT TEST", _alert),
     "HELP": ("HELP", _bare(commands.Help())),
     "SIM": ("SIM <event>", lambda text: commands.Simulate(_name(text).lower())),
 }

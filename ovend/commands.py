@@ -146,6 +146,9 @@ class Reload(Command):
     only_profiles: bool = False
 
 
+class AlertTest(Command): ...
+
+
 class Help(Command): ...
 
 

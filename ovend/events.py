@@ -7,6 +7,18 @@ from typing import Any, Literal
 EventKind = Literal[
     "run_started", "run_ended", "fault", "reset", "note", "warning", "message", "change"
 ]
+AlertKind = Literal[
+    "fault",
+    "warning",
+    "done",
+    "failed",
+    "interrupted",
+    "resumed",
+    "missed_start",
+    "behind",
+    "message",
+    "cool",
+]
 
 
 @dataclass(frozen=True)
@@ -16,3 +28,14 @@ class Event:
     kind: EventKind
     message: str
     data: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Alert:
+    """News for somebody who is not at the oven. Its words are in their unit."""
+
+    kind: AlertKind | Literal["test"]
+    title: str
+    message: str
+    fault: str | None = None
+    celsius: float | None = None

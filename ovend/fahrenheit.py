@@ -9,11 +9,16 @@ import re
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"
 _BEFORE_A_DIFFERENCE = r"by|by only|gained|within|(?:rise|noise|offset|band|margin) of"
 _AFTER_A_DIFFERENCE = r"/|\s(?:RMS|lost|hotter|cooler|short|behind|above|below)\b"
+# A model's K stays as it is, since PLANT takes it back in °C.
 _QUANTITY = re.compile(
-    rf"(?P<before>\b(?:{_BEFORE_A_DIFFERENCE}) )?(?<![\w.])"
+    rf"(?P<before>\b(?:{_BEFORE_A_DIFFERENCE}) )?(?<![\w.])(?<!K = )"
     rf"(?:(?P<lead>(?:from|outside) )(?P<low>{_NUMBER}) to )?(?P<number>{_NUMBER}) °C"
     rf"(?: \((?P<given>{_NUMBER}) °F\))?(?=(?P<after>{_AFTER_A_DIFFERENCE})?)"
 )
+
+
+def in_unit(text: str, unit: str) -> str:
+    return in_fahrenheit(text) if unit == "F" else text
 
 
 def in_fahrenheit(text: str) -> str:

@@ -184,7 +184,13 @@ class HelperReport(TypedDict):
     detector_once_per_cycle: bool
 
 
+class AlertsStatus(TypedDict):
+    waiting: int
+    error: str | None
+
+
 class DaemonKeys(TypedDict):
+    alerts: AlertsStatus | None
     helper: HelperReport
     panel: dict[str, bool | str]  # of each part that is fitted
     simulated: list[str] | None

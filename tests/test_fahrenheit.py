@@ -24,6 +24,7 @@ DIFFERENCE = re.compile(r"rise|fall|drop|rmse|noise|span|offset|tolerance|needed
         ("jumped by -100 °C, then +10 °C", "jumped by -180 °F, then +18 °F"),
         ("0.50 °C RMS over a rise of 100 °C", "0.9 °F RMS over a rise of 180 °F"),
         ("250 °C is outside 20 to 200 °C", "482 °F is outside 68 to 392 °F"),
+        ("K = 400.5 °C, up to 100 °C", "K = 400.5 °C, up to 212 °F"),
         ("cone 06 to 1000 °C", "cone 06 to 1832 °F"),
         ("up to 1224 °C (2236 °F).", "up to 2236 °F."),
         ("anneal-90 °F, in °C or °F", "anneal-90 °F, in °C or °F"),

@@ -9,6 +9,7 @@ import click
 from ovend.cli.options import config_option
 from ovend.config.loader import Config, load_config
 from ovend.core.runs.briefing import LIMIT_SLACK_CELSIUS, Briefing, ProfileSetup
+from ovend.daemon.alerts.destinations import find_mistakes
 from ovend.daemon.named_files import unusable_files
 from ovend.daemon.storage.reading_change import pending_notice
 from ovend.daemon.storage.state_file import StateFile
@@ -37,6 +38,7 @@ def command(config_path: Path, strict: bool) -> None:
     warnings = [
         *config.warnings,
         *(f"the daemon may not start: {problem}" for problem in unusable_files(config)),
+        *(f"alerts will not work: {problem}" for problem in find_mistakes(config.alerts)),
         *config.library.problems.values(),
         *state_warnings,
         *_profile_warnings(briefings, config.limits.max_setpoint),

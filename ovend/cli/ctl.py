@@ -12,7 +12,8 @@ import click
 
 from ovend.cli.options import config_option
 from ovend.config.locations import find_state_dir, unit_of
-from ovend.errors import CommandError, TuningError
+from ovend.errors import CommandError, OvendError, TuningError
+from ovend.fahrenheit import in_unit
 from ovend.interfaces import summary
 from ovend.interfaces.socket_client import NotRunningError, SocketClient
 from ovend.interfaces.summary import printable
@@ -50,7 +51,7 @@ def command(config_path: Path, as_json: bool, no_wait: bool, words: tuple[str, .
         elif as_json:
             _command_as_json(client, line)
         else:
-            click.echo(printable(client.command(line)))
+            _command(client, line)
             is_tune = line.split()[0].upper() == "TUNE"
             if is_tune and not no_wait and client.status()["start_in_s"] is None:
                 _follow_tuning(client)
@@ -95,6 +96,21 @@ def _watch(client: SocketClient, as_json: bool) -> None:
             click.echo(printable(f"{time.strftime('%H:%M:%S')}  {summary.telemetry(status)}"))
 
 
+def _command(client: SocketClient, line: str) -> None:
+    try:
+        click.echo(_for_reader(client, client.command(line)))
+    except CommandError as error:
+        raise CommandError(_for_reader(client, str(error))) from None
+
+
+def _for_reader(client: SocketClient, text: str) -> str:
+    """The unit is asked for only afterwards, so that nothing comes before an OFF."""
+    if "°C" in text:
+        with suppress(OvendError):
+            text = in_unit(text, summary.display_unit(client.status()))
+    return printable(text)
+
+
 def _command_as_json(client: SocketClient, line: str) -> None:
     try:
         ok, message = True, client.command(line)
@@ -115,5 +131,5 @@ def _follow_tuning(client: SocketClient) -> None:
     run = status["last_run"]
     if run is None or run["outcome"] != "done":
         why = status["fault_message"] or (run and run["reason"]) or "it was stopped"
-        raise TuningError(printable(f"the tuning did not finish: {why}"))
-    click.echo(printable(run["reason"] or client.command("PLANT")))
+        raise TuningError(_for_reader(client, f"the tuning did not finish: {why}"))
+    click.echo(_for_reader(client, run["reason"] or client.command("PLANT")))

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from ovend.interfaces.summary import celsius
+from ovend.fahrenheit import in_unit
+from ovend.interfaces.summary import degrees, display_unit
 from ovend.status import Status
 
 
@@ -19,8 +20,9 @@ def show_tuning(statuses: Iterator[Status]) -> Status:
     printed = None
     with progress:
         while tuning := (status := next(statuses))["tuning"]:
-            now = f"{celsius(status['temperature'])}, power {status['power'] * 100:.0f} %"
-            description = f"{tuning['stage']}: {now}"
+            unit = display_unit(status)
+            now = f"{degrees(status['temperature'], unit)}, power {status['power'] * 100:.0f} %"
+            description = f"{in_unit(tuning['stage'], unit)}: {now}"
             progress.update(task, completed=tuning["progress"], description=description)
             milestone = tuning["stage"], int(tuning["progress"] * 10)
             if progress.disable and milestone != printed:

@@ -6,6 +6,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ovend.config.sections.alerts import Alerts
 from ovend.config.sections.base import ConflictError, Number, Section, Watts
 from ovend.config.sections.control import Control, Fan, TuningLimits
 from ovend.config.sections.esp32 import Esp32Section
@@ -69,6 +70,9 @@ class Settings(Section):
     runs: Runs = Field(default_factory=Runs, description="The run logs.")
     panel: Panel = Field(
         default_factory=Panel, description="Switches and outputs on the Pi's own pins."
+    )
+    alerts: Alerts = Field(
+        default_factory=Alerts, description="Messages to a phone, and a dead-man switch."
     )
     mqtt: Mqtt | None = Field(None, description="MQTT and Home Assistant: off when absent.")
     web: Web | None = Field(None, description="The dashboard: off when absent.")

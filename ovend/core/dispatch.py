@@ -64,6 +64,8 @@ def dispatch(
             return help_text()
         case commands.Reload():
             raise CommandError("RELOAD works only in the daemon.")
+        case commands.AlertTest():
+            raise CommandError("ALERT TEST works only in the daemon.")
         case commands.Simulate():
             raise CommandError("SIM works only in a daemon with helper.kind: sim.")
     return runs.start(command)

@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
+from ovend.events import Alert
 from ovend.interfaces.port import OvenPort
 from ovend.interfaces.socket_server import SocketServer
 
@@ -37,6 +38,10 @@ class Interfaces:
         server = SocketServer(self._port)
         cleanup.callback(server.close)
         server.start()
+
+    def publish_alert(self, alert: Alert) -> None:
+        if self._mqtt:
+            self._mqtt.publish_alert(alert)
 
     def announce(self) -> None:
         """Publish the status now, not at its next interval."""

@@ -34,7 +34,7 @@ class Reporter:
         writer: StateWriter,
         run_log: RunLog,
         own_status: Callable[[], DaemonKeys],
-        announce: Callable[[], None],
+        announce: Callable[[list[Event]], None],
     ) -> None:
         self._oven = oven
         self._port = port
@@ -69,7 +69,7 @@ class Reporter:
 
         self.publish_status()
         if events:
-            self._announce()
+            self._announce(events)
         if now_s - self._outlook_s >= _OUTLOOK_INTERVAL_S and self._port.outlook_is_wanted:
             self._outlook_s = now_s
             self._port.latest_outlook = oven.outlook()

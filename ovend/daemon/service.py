@@ -2,10 +2,12 @@
 
 import logging
 import sys
+from collections.abc import Iterable
 from contextlib import ExitStack
 
 from ovend import __version__
 from ovend.config.loader import Config
+from ovend.daemon.alerts.desk import AlertDesk
 from ovend.daemon.commands.command_queue import QueuedCommand
 from ovend.daemon.commands.executor import Answer, CommandExecutor, log_answer
 from ovend.daemon.commands.reply_queue import ReplyQueue
@@ -30,6 +32,7 @@ from ovend.daemon.systemd.journal import fields
 from ovend.daemon.systemd.notifier import Notifier
 from ovend.daemon.systemd.signals import Crash, Signals
 from ovend.errors import ConfigError, OvendError
+from ovend.events import Event
 from ovend.interfaces.summary import headline
 from ovend.status import DaemonKeys
 from ovend.tuning.experiment import FitRunner
@@ -90,6 +93,7 @@ class Service:
         self._resume = Resume(config)
         self._port = LivePort(config)
         self._interfaces = Interfaces(self._port)
+        self._alerts = AlertDesk(self._port, self._interfaces.publish_alert)
         self._notifier = Notifier()
         self._reloader = Reloader()
         self._timed_starts = TimedStarts(lambda: self._port.config)
@@ -104,7 +108,7 @@ class Service:
             self._writer,
             self._run_log,
             self._own_status,
-            self._interfaces.announce,
+            self._announce,
         )
         executor = CommandExecutor(
             self._oven,
@@ -112,6 +116,7 @@ class Service:
             lambda c: helpers.simulate(helper, c),
             self._timed_starts,
             self._reloader.ask,
+            self._alerts.ask_for_test,
         )
         self._replies = ReplyQueue(self._writer.confirm)
         self._loop = ControlLoop(
@@ -121,6 +126,8 @@ class Service:
     def start(self, cleanup: ExitStack) -> None:
         helpers.configure_helper(self._helper, self._port.config)
         self._timed_starts.start()
+        self._alerts.configure()
+        cleanup.callback(self._alerts.close)
         self._reporter.publish_status()
         self._interfaces.start(cleanup)
         self._run_log.start()
@@ -156,10 +163,19 @@ class Service:
             if self._watch.settled:
                 self._become_ready()
             return
-        self._resume.poll(self._oven, self._writer.receipt)
+        self._alerts.look(may_resume=self._port.config.profiles.resume and self._oven.may_resume)
+        if verdict := self._resume.poll(self._oven, self._writer.receipt):
+            self._reporter.publish_status()
+            self._alerts.tell_of_resuming(verdict)
+        self._alerts.beat()
+        self._send_answers(self._alerts.take_answers())
         self._panel.stop_is_unsaved = self._writer.receipt.problem is not None
         self._notifier.alive(lambda: headline(self._port.status()))
         self._tend_reload(signals)
+
+    def _announce(self, events: list[Event]) -> None:
+        self._interfaces.announce()
+        self._alerts.note(events)
 
     def _become_ready(self) -> None:
         self._ready = True
@@ -198,6 +214,7 @@ class Service:
         self._run_log.reconfigure(config)
         self._resume.reconfigure(config)
         self._port.config = config
+        self._alerts.configure()
         changes = " ".join(reloaded.changes) or "Nothing has changed."
         what = "profiles were" if reloaded.only_profiles else "config was"
         log.info("the %s reloaded. %s", what, changes, extra=fields(event="reloaded"))
@@ -214,8 +231,11 @@ class Service:
         self._answer(self._reloader.take_askers(), True, "\n".join(lines))
 
     def _answer(self, askers: list[QueuedCommand], ok: bool, message: str) -> None:
-        for queued in askers:
-            log_answer(answer := Answer(queued, ok, message))
+        self._send_answers(Answer(queued, ok, message) for queued in askers)
+
+    def _send_answers(self, answers: Iterable[Answer]) -> None:
+        for answer in answers:
+            log_answer(answer)
             self._replies.send([answer])
 
     def _wind_down(self, crash: Crash | None) -> None:
@@ -232,7 +252,9 @@ class Service:
             )
         self._oven.shut_down()
         self._reporter.report(stepped=False, commanded=True)
+        self._alerts.look()
         self._writer.finish()
+        self._send_answers(self._alerts.take_answers(within_s=0.0))
         self._answer(self._reloader.take_overdue(0.0), False, "the daemon is stopping")
         self._replies.send()
         self._port.queue.close(self._writer.receipt.problem)
@@ -240,6 +262,7 @@ class Service:
 
     def _own_status(self) -> DaemonKeys:
         return {
+            "alerts": self._alerts.status(),
             "mqtt_connected": self._interfaces.mqtt_connected,
             "dashboard": self._interfaces.dashboard_url,
             "helper": helpers.report_of(self._port.config, self._helper),

@@ -12,7 +12,9 @@ from dataclasses import asdict
 from paho.mqtt.client import MQTTMessage
 
 from ovend.errors import ConfigError
+from ovend.events import Alert
 from ovend.interfaces.home_assistant import Discovery
+from ovend.interfaces.mqtt_alerts import AlertFeed
 from ovend.interfaces.mqtt_connection import Broker, Connection, VersionRefusedError
 from ovend.interfaces.mqtt_topics import OFFLINE, ONLINE, Topics
 from ovend.interfaces.port import OvenPort, Reply
@@ -38,6 +40,7 @@ class MqttInterface:
         self._topics = Topics(port.config.name, self._settings.discovery_prefix)
         self._discovery = Discovery(self._topics)
         self._replies: deque[Reply] = deque(maxlen=_MOST_WAITING_REPLIES)
+        self._alerts = AlertFeed()
         self._state_wanted = False
         self._last_problem = ""
         self._closing = threading.Event()
@@ -55,6 +58,11 @@ class MqttInterface:
     def publish_now(self) -> None:
         """Have the status sent without waiting for its interval. Never blocks."""
         self._state_wanted = True
+        self._wake()
+
+    def publish_alert(self, alert: Alert) -> None:
+        """It waits while the broker is away. Never blocks."""
+        self._alerts.add(alert, time.monotonic())
         self._wake()
 
     def close(self) -> None:
@@ -112,6 +120,7 @@ class MqttInterface:
             self._converse(connection)
             self._send_replies(connection)
             self._send_state(connection)
+            self._send_alerts(connection)
             connection.publish(self._topics.availability, OFFLINE, retain=True)
         finally:
             self.connected = False
@@ -119,6 +128,7 @@ class MqttInterface:
 
     def _greet(self, connection: Connection) -> None:
         self._replies.clear()
+        self._alerts.connected(time.monotonic())
         connection.subscribe(self._topics.command, keep_retain_flag=True)
         if self._settings.discovery:
             connection.subscribe(self._topics.home_assistant_status)
@@ -135,6 +145,7 @@ class MqttInterface:
                 self._state_wanted = False
                 due_s = now_s + self._settings.state_interval_s
                 self._send_state(connection)
+            self._send_alerts(connection)
             self._exchange(connection, min(due_s - now_s, _LONGEST_WAIT_S))
 
     def _exchange(self, connection: Connection, timeout_s: float) -> None:
@@ -146,6 +157,14 @@ class MqttInterface:
     def _send_replies(self, connection: Connection) -> None:
         while self._replies and not connection.congested:
             connection.publish(self._topics.reply, json.dumps(asdict(self._replies.popleft())))
+
+    def _send_alerts(self, connection: Connection) -> None:
+        while not connection.congested and (
+            alert := self._alerts.take_message(
+                time.monotonic(), is_last_chance=self._closing.is_set()
+            )
+        ):
+            connection.publish(self._topics.alert, alert)
 
     def _send_state(self, connection: Connection) -> None:
         if connection.congested:
@@ -165,6 +184,7 @@ class MqttInterface:
             if message.retain:
                 self._discovery.recall(payload)
         elif payload == ONLINE.encode():
+            self._alerts.home_assistant_started(time.monotonic())
             self._discovery.repeat()
             self._state_wanted = True
 

@@ -22,5 +22,6 @@ class Topics:
         self.state = f"ovend/{name}/state"
         self.command = f"ovend/{name}/command"
         self.reply = f"ovend/{name}/reply"
+        self.alert = f"ovend/{name}/alert"
         self.discovery = f"{discovery_prefix}/device/{self.device_id}/config"
         self.home_assistant_status = f"{discovery_prefix}/status"

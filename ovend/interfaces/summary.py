@@ -2,7 +2,16 @@
 
 from collections.abc import Mapping
 
-from ovend.status import HelperReport, LastRunStatus, LoadStatus, ModelStatus, RunStatus, Status
+from ovend.fahrenheit import in_unit
+from ovend.status import (
+    AlertsStatus,
+    HelperReport,
+    LastRunStatus,
+    LoadStatus,
+    ModelStatus,
+    RunStatus,
+    Status,
+)
 from ovend.units import format_duration
 
 _GUARD_REASONS = {
@@ -12,6 +21,7 @@ _GUARD_REASONS = {
     "extra_heat": "the oven is hotter than its power explains",
     "failed_reads": "a probe often fails to read",
 }
+_AS_TYPED = ("oven", "message", "model", "not reloaded")  # rows that stay as they are in °F
 _CONNECTED: dict[bool | None, str] = {True: "connected", False: "not connected"}
 _LEARNING = {
     "first_run": "this oven is new, so it is heated gently",
@@ -21,36 +31,39 @@ _LEARNING = {
 
 def headline(status: Status) -> str:
     """One line, for `systemctl status`."""
+    unit = display_unit(status)
     if status["fault"]:
-        return f"fault {status['fault']}: {status['fault_message']}"
+        return in_unit(f"fault {status['fault']}: {status['fault_message']}", unit)
     load = status.get("load")
     parts = [
-        celsius(status["temperature"]),
-        *([f"{load['name']} {celsius(load['temperature'])}"] if load else []),
-        f"target {celsius(_target(status))}",
+        degrees(status["temperature"], unit),
+        *([f"{load['name']} {degrees(load['temperature'], unit)}"] if load else []),
+        f"target {degrees(_target(status), unit)}",
         f"power {status['power'] * 100:.0f} %",
         *(["learning"] if status.get("learning") == "first_run" else []),
         *filter(None, [activity(status), status["warning"], status["state_error"]]),
     ]
-    return f"{status['mode']}: {', '.join(parts)}"
+    return in_unit(f"{status['mode']}: {', '.join(parts)}", unit)
 
 
 def telemetry(status: Status) -> str:
     """One line in fixed columns, for `ovend ctl watch`."""
+    unit = display_unit(status)
     line = (
-        f"{status['mode']:<7} {celsius(status['temperature']):>9}"
-        f"  target {celsius(_target(status)):>9}"
-        f"  predicted {celsius(status['predicted']):>9}"
+        f"{status['mode']:<7} {degrees(status['temperature'], unit):>9}"
+        f"  target {degrees(_target(status), unit):>9}"
+        f"  predicted {degrees(status['predicted'], unit):>9}"
         f"  power {status['power'] * 100:3.0f} %  {status['integral_source'] or '':<4}"
     )
     if load := status.get("load"):
-        line += f"  load {celsius(load['temperature']):>9}"
-    return f"{line}  {status['fault'] or status['warning'] or activity(status) or ''}".rstrip()
+        line += f"  load {degrees(load['temperature'], unit):>9}"
+    news = status["fault"] or status["warning"] or activity(status) or ""
+    return f"{line}  {in_unit(news, unit)}".rstrip()
 
 
 def details(status: Status) -> list[tuple[str, str]]:
     """Every row that applies now, as label and text."""
-    source = status["integral_source"]
+    source, unit = status["integral_source"], display_unit(status)
     restart = ", ".join(status["restart_needed"])
     rows = [
         ("oven", status["name"] + (" (simulated)" if status["simulated"] is not None else "")),
@@ -59,11 +72,11 @@ def details(status: Status) -> list[tuple[str, str]]:
         ("warning", status["warning"]),
         ("message", status["profile"] and status["profile"].get("message")),
         ("guard", _guard(status)),
-        ("temperature", celsius(status["temperature"])),
-        *((name, celsius(value)) for name, value in status["extra_probes"].items()),
-        ("target", celsius(_target(status)) + _arrival(status["time_to_target_s"])),
-        ("load", _load(status.get("load"))),
-        ("predicted", status["predicted"] is not None and celsius(status["predicted"])),
+        ("temperature", degrees(status["temperature"], unit)),
+        *((name, degrees(value, unit)) for name, value in status["extra_probes"].items()),
+        ("target", degrees(_target(status), unit) + _arrival(status["time_to_target_s"])),
+        ("load", _load(status.get("load"), unit)),
+        ("predicted", status["predicted"] is not None and degrees(status["predicted"], unit)),
         ("power", f"{status['power'] * 100:.0f} %"),
         ("energy", status["energy_kwh"] is not None and f"{status['energy_kwh']:.3f} kWh"),
         ("this run", status["run"] and _cone_and_cost(status["run"], status.get("currency"))),
@@ -78,12 +91,15 @@ def details(status: Status) -> list[tuple[str, str]]:
         ("helper", _helper(status["helper"])),
         ("simulating", ", ".join(status["simulated"] or ())),
         ("mqtt", _CONNECTED.get(status["mqtt_connected"])),
+        ("alerts", _alerts(status.get("alerts"))),
         ("dashboard", status["dashboard"]),
         ("state file", status["state_error"]),
         ("not reloaded", status["config_error"]),
         ("restart for", restart),
     ]
-    return [(label, text) for label, text in rows if text]
+    return [
+        (label, text if label in _AS_TYPED else in_unit(text, unit)) for label, text in rows if text
+    ]
 
 
 def activity(status: Status) -> str | None:
@@ -125,8 +141,14 @@ def wear_rows(wear: Mapping[str, object]) -> dict[str, str]:
     }
 
 
-def celsius(value: float | None) -> str:
-    return "unknown" if value is None else f"{value:.1f} °C"
+def degrees(celsius: float | None, unit: str, decimals: int = 1) -> str:
+    if celsius is None:
+        return "unknown"
+    return f"{celsius * 1.8 + 32.0 if unit == 'F' else celsius:z.{decimals}f} °{unit}"
+
+
+def display_unit(status: Status) -> str:
+    return status.get("display_unit", "C")  # an older daemon has none
 
 
 def printable(text: str) -> str:
@@ -148,12 +170,19 @@ def _guard(status: Status) -> str | None:
     return "; ".join(filter(None, parts))
 
 
-def _load(load: LoadStatus | None) -> str | None:
+def _load(load: LoadStatus | None, unit: str) -> str | None:
     if not load:
         return None
     air = load["air_target"]
     text = f"the target is for {load['name']}"
-    return text if air is None else f"{text}; the air is aimed at {celsius(air)}"
+    return text if air is None else f"{text}; the air is aimed at {degrees(air, unit)}"
+
+
+def _alerts(alerts: AlertsStatus | None) -> str | None:
+    if not alerts:
+        return None
+    waiting = f"{alerts['waiting']} waiting" if alerts["waiting"] else None
+    return "; ".join(filter(None, [waiting, alerts["error"]])) or "on"
 
 
 def _power_limit(share: float) -> str:

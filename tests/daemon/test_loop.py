@@ -53,11 +53,17 @@ class Bench:
             SimpleNamespace(save=lambda *save: self.saves.append(save), problem=None),
             SimpleNamespace(record=self.record),
             dict,
-            lambda: self.announced.append(self.port.status()["fault"]),
+            lambda _: self.announced.append(self.port.status()["fault"]),
         )
         timed_starts = TimedStarts(lambda: config)
         executor = CommandExecutor(
-            self.oven, self.port.queue, lambda c: simulate(self, c), timed_starts, print, self.clock
+            self.oven,
+            self.port.queue,
+            lambda c: simulate(self, c),
+            timed_starts,
+            print,
+            print,
+            self.clock,
         )
         watch = HelperWatch(self, self.oven, self.clock)
         replies = ReplyQueue(lambda: self.receipt)

@@ -76,3 +76,16 @@ def test_every_reason_of_the_guard_s_has_words(file):
     worded = re.findall(r'(\w+)"?: "', (package / "interfaces" / file).read_text())
     assert "heat_missing" in reasons
     assert reasons <= set(worded)
+
+
+def test_a_reader_in_fahrenheit_sees_celsius_only_in_the_model(tmp_path):
+    port = StillPort(tmp_path, display_unit="F")
+    port.extra_status |= DAEMON
+    for line in ("PLANT 400 20 300", "RAMP 100 5"):
+        port.oven.command(line)
+    port.run(1, celsius=21.0)
+    status = port.status()
+    rows = dict(summary.details(status))
+    assert (rows["temperature"], rows.pop("model")[:8]) == ("69.8 °F", "K 400 °C")
+    for text in (str(rows), summary.headline(status), summary.telemetry(status)):
+        assert ("69.8 °F" in text, "212 °F" in text, "°C" in text) == (True, True, False)

@@ -36,6 +36,7 @@ class CommandExecutor:
         simulate: Callable[[commands.Simulate], str],
         timed_starts: TimedStarts,
         reload: Callable[[QueuedCommand, bool], None],
+        test_alerts: Callable[[QueuedCommand], None],
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.stale_before_s = -math.inf  # only OFF is obeyed if it was posted before this
@@ -44,6 +45,7 @@ class CommandExecutor:
         self._simulate = simulate
         self._timed_starts = timed_starts
         self._reload = reload  # it answers later, once the files are read
+        self._test_alerts = test_alerts  # so does this
         self._clock = clock
 
     def serve(self) -> list[Answer]:
@@ -71,6 +73,9 @@ class CommandExecutor:
                 return Answer(queued, True, self._simulate(command))
             if isinstance(command, commands.Reload):
                 self._reload(queued, command.only_profiles)
+                return None
+            if isinstance(command, commands.AlertTest):
+                self._test_alerts(queued)
                 return None
             if isinstance(command, commands.At):
                 command = self._timed_starts.to_delay(command)

@@ -13,6 +13,7 @@ from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from typing import Any
 
+from ovend.daemon.child_process import child_environment
 from ovend.errors import TuningError
 from ovend.tuning.experiment import Request, Result
 from ovend.units import format_duration
@@ -87,19 +88,13 @@ class ChildProcessRunner:
 
 
 def _start_child(lifeline: int) -> subprocess.Popen[bytes]:
-    environment = {
-        **os.environ,
-        "PYTHONPATH": os.pathsep.join(entry or os.curdir for entry in sys.path),
-        "OPENBLAS_NUM_THREADS": "1",
-        "OMP_NUM_THREADS": "1",
-    }
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "ovend.daemon.fitting.child", str(lifeline)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         pass_fds=[lifeline],
-        env=environment,
+        env=child_environment(),
         start_new_session=True,  # Ctrl-C is for the daemon, which then ends the child
     )
 

@@ -42,14 +42,19 @@ class Resume:
     def start(self) -> None:
         self._thread.start()
 
-    def poll(self, oven: Oven, receipt: Receipt) -> None:
-        """Call on the control thread, each turn once samples are coming. Never blocks."""
-        if self._undecided:
-            self._decide(oven, receipt)
+    def poll(self, oven: Oven, receipt: Receipt) -> str | None:
+        """Call on the control thread, each turn once samples are coming. Never blocks.
+
+        Return the verdict on an interrupted profile, on the turn in which it falls.
+        """
+        verdict = self._decide(oven, receipt) if self._undecided else None
+        if verdict:
+            log.warning("%s", verdict)
         beating = self._settings.resume and oven.mode == "profile"
         if beating != self._beating:
             self._beating = beating
             self._wake.set()
+        return verdict
 
     def reconfigure(self, config: Config) -> None:
         self._settings = config.profiles
@@ -58,25 +63,24 @@ class Resume:
         self._closing = True
         self._wake.set()
 
-    def _decide(self, oven: Oven, receipt: Receipt) -> None:
+    def _decide(self, oven: Oven, receipt: Receipt) -> str | None:
         if not oven.may_resume:
             self._undecided = False
-            return
+            return None
         now_s = self._clock.uptime_s()
         known = receipt.refusal or (receipt.saved and self._searched)
         if not known and now_s - self._started_s <= self._settings.resume_max_away_s:
-            return
+            return None
         self._undecided = False
         if receipt.refusal or not receipt.saved:
             # The run may have been stopped since the disk last took a write.
-            log.warning("Not resumed: the state cannot be saved.")
             oven.command("OFF")
-            return
+            return "Not resumed: the state cannot be saved."
         try:
             away_s = None if self._left_s is None else now_s - self._left_s
-            log.warning("%s", oven.resume_interrupted(away_s))
+            return oven.resume_interrupted(away_s)
         except CommandError as error:
-            log.warning("%s", error)
+            return str(error)
 
     def _work(self) -> None:
         if self._undecided:
