@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from ovend import load_config
 from ovend.config.keys import walk
 from ovend.config.loader import parse_settings
 from ovend.config.settings import Settings
@@ -42,3 +43,26 @@ def test_the_shipped_config_loads_with_its_examples_and_without():
     assert parse_settings(text, PATH).mqtt is None
     uncommented = parse_settings(re.sub(r"(?m)^#(?! \S)", "", text), PATH)
     assert (uncommented.mqtt.host, uncommented.heater.watts) == ("localhost", 1500)
+
+
+def test_the_config_for_kiln_controller_s_users_loads_and_means_what_theirs_did(tmp_path):
+    page = (ROOT / "docs/kiln-controller.md").read_text(encoding="utf-8")
+    path = tmp_path / "ovend.yaml"
+    example = re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1]
+    path.write_text(example.replace("# contactor_pin", "contactor_pin"), encoding="utf-8")
+    (tmp_path / "profiles").mkdir()
+    (tmp_path / "profiles/old.json").write_text('{"data": [[0, 68], [36000, 1832]]}')
+    (tmp_path / "profiles/new.json").write_text(
+        '{"data": [[0, 20], [36000, 1000]], "temp_units": "c"}'
+    )
+
+    config = load_config(path)
+
+    assert config.limits.max_temp == pytest.approx(1240)
+    assert config.probe.offset_celsius == 0
+    assert config.profiles.band_celsius == pytest.approx(5 / 1.8)
+    pins = config.helper.pins()
+    moved_to = [int(pin) for pin in re.findall(r"Move to GPIO(\d+)", page)]
+    assert moved_to == [pins[f"spi ({line})"] for line in ("SCLK", "MISO", "chip select")]
+    peaks = [config.library.find(name).peak_celsius for name in ("old", "new")]
+    assert peaks == pytest.approx([1000, 1000])
