@@ -132,7 +132,7 @@ def read_log_lines(path: Path) -> Iterator[str]:
 
 def summary_of(path: Path, head: str, tail: str, running: bool) -> RunSummary:
     facts = read_facts(path, head)
-    rows = _cells(tail[-_END_BYTES:].splitlines()[-20:], find_delimiter(path, head))
+    rows = _cells(tail[-_END_BYTES:].splitlines()[-20:], _delimiter(path, head))
     end = next((row for row in rows if len(row) >= 4 and row[0] == END_MARK), None)
     reason, cone, kwh = map(plain_text, [*(end or [])[4:7], "", "", ""][:3])
     if end:
@@ -161,7 +161,7 @@ def summary_of(path: Path, head: str, tail: str, running: bool) -> RunSummary:
 
 
 def read_facts(path: Path, head: str) -> dict[str, str]:
-    rows = _cells(head[:_END_BYTES].splitlines(), find_delimiter(path, head))
+    rows = _cells(head[:_END_BYTES].splitlines(), _delimiter(path, head))
     return {row[0][2:]: plain_text(row[1]) for row in rows if len(row) > 1 and row[0][:2] == "# "}
 
 
@@ -169,7 +169,7 @@ def read_thinned(path: Path, points: int) -> dict[str, list[float | None]]:
     """Return each of SERIES at up to this many evenly spread rows. Power is 0..1."""
     points = min(max(points, 2), MOST_POINTS)
     with _open(path) as file:
-        find_delimiter(path, file.readline(_END_BYTES).decode(errors="replace"))
+        _delimiter(path, file.readline(_END_BYTES).decode(errors="replace"))
         size = os.fstat(file.fileno()).st_size
         rows: list[list[str]] = []
         for index in range(points - 1):
@@ -228,7 +228,7 @@ def _open(path: Path) -> BinaryIO:
         raise FileError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def find_delimiter(path: Path, head: str) -> str:
+def _delimiter(path: Path, head: str) -> str:
     first = _FIRST_LINE.search(head[:_END_BYTES])
     if not first:
         raise FileError(f"{path}: is not a run log: it does not start with `{MARK}`")

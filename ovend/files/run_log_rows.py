@@ -1,6 +1,7 @@
 """A run log's samples and events, one line at a time, so that no log is too long for memory."""
 
 import math
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ from ovend.files.run_log_lines import COLUMNS, EVENT_COLUMN, plain_text
 _MOST_HEAD_LINES = 200
 _MOST_EVENTS = 10_000
 _TAIL_LINES = 20
+_HEADER = re.compile(r'(?i)(?![\s"]*#)(?=.*time \(s\))[^,;\t]*([,;\t])')
 
 
 class Sample(NamedTuple):
@@ -37,17 +39,18 @@ class LogRows:
         self._head = line = ""
         for number, line in self._lines:
             self._head += line
-            if COLUMNS[0] in line.lower()[:20] or number == _MOST_HEAD_LINES:
+            if _HEADER.match(line) or number == _MOST_HEAD_LINES:
                 break
-        self._delimiter = log_format.find_delimiter(path, self._head)
         self.facts = log_format.read_facts(path, self._head)
+        self._delimiter = found[1] if (found := _HEADER.match(line)) else ","
         header = log_format.split_cells(line, self._delimiter)
         self._width = len(header)
         self._time, self._mode, *self._numbers, self._event = (
             self._column(header, name) for name in (*COLUMNS, EVENT_COLUMN)
         )
-        self._probes = range(self._numbers[-1] + 1, self._event)
-        self.probe_names = [plain_text(header[each]).removesuffix(" (C)") for each in self._probes]
+        others = (each for each in range(self._width) if each not in self._numbers)
+        self._probes = [each for each in others if header[each].upper().endswith(" (C)")]
+        self.probe_names = [plain_text(header[each][: -len(" (C)")]) for each in self._probes]
 
     def samples(self) -> Iterator[Sample]:
         before_s = -math.inf

@@ -29,6 +29,16 @@ def test_a_log_saved_again_by_a_spreadsheet_reads_the_same(tmp_path):
     assert (load_run(copy).summary.outcome, load_run(copy).summary.duration_s) == ("done", 19)
 
 
+def test_the_columns_may_be_moved_added_to_and_split_another_way(tmp_path):
+    rows = [row(second, extras=(30.0,)) for second in range(9)]
+    path = write_run(tmp_path, rows, extra_probes=[{"name": "part"}])
+    clean, lines = load_run(path), path.read_text().splitlines()
+    moved = (line if "#" in line else "\t".join(["mine", *line.split(",")[::-1]]) for line in lines)
+    path.write_text("\n".join(moved))
+    assert (load_run(path).figures, load_run(path).summary) == (clean.figures, clean.summary)
+    assert load_run(path).extras["part"].tolist() == [30.0] * 9
+
+
 def test_a_log_saved_as_windows_text_keeps_its_signs(tmp_path):
     path = write_run(tmp_path, climb(20), end=ended("failed", "stuck at 20 °C"))
     path.write_bytes(path.read_text().encode("cp1252"))
