@@ -32,3 +32,8 @@ def test_the_safety_page_names_every_fault():
     page = (ROOT / "docs/safety.md").read_text()
     assert "no_heat" in names
     assert {name for name in names if f"`{name}`" not in page} == set()
+
+
+@pytest.mark.parametrize("file", ["docs/tuning.md", "ovend/interfaces/web/static/index.html"])
+def test_a_potter_is_told_to_tune_with_no_ware(file):
+    assert "shelves and posts only" in (ROOT / file).read_text()
