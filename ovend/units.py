@@ -34,10 +34,6 @@ _SCALES: dict[str, Scale] = {"": "C", "c": "C", "celsius": "C", "f": "F", "fahre
 _FREEZING = {"C": 0.0, "F": 32.0, "K": 273.15}
 
 
-def fahrenheit_to_celsius(fahrenheit: float) -> float:
-    return to_celsius(fahrenheit, "F")
-
-
 def to_celsius(degrees: float, scale: Scale) -> float:
     return difference_to_celsius(degrees - _FREEZING[scale], scale)
 

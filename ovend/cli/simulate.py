@@ -47,7 +47,7 @@ _MOST_RIGS_NAMED = 3
 @click.option(
     "--unit",
     type=click.Choice(["C", "F"], case_sensitive=False),
-    help="In place of profiles.unit, for a file that does not state its unit.",
+    help="In place of profiles.unit, and for the bare numbers of a YAML profile too.",
 )
 @click.option(
     "--start",

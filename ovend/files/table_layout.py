@@ -16,6 +16,7 @@ _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_ROWS = 120
 _MOST_COLUMNS = 200
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_SHEET_ERROR = re.compile(r"#(?:[a-z/0]{3,8}[!?]|n/?[av])", re.IGNORECASE)  # #REF! or #N/A
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: (?:[(\[][^\s]*|°\S+))?)')
 
@@ -60,7 +61,8 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].lstrip().startswith(("#", "//"))
+    first = cells[0].lstrip()
+    return first.startswith(("#", "//")) and not (cells[1:] and _SHEET_ERROR.fullmatch(first))
 
 
 def find_layout(text: str) -> Layout | None:

@@ -9,6 +9,7 @@ from ovend.profiles.formats import read_profile
 from ovend.profiles.segments import Cool, Hold, Ramp
 
 POINTS = [(0, 25), (90, 150.5), (210, 245), (300, 50)]
+STEPS = "rate,temp C,hold\n100,600,10\n"
 CSV = "time (s),temperature (C)\n0,25\n90,150.5\n210,245\n300,50\n"
 
 
@@ -193,12 +194,13 @@ def test_rows_on_one_line_make_one_segment(read):
 
 
 PIECES = [*"0123456789,;\t\n\"':.-# {}[]", "time", "temp C", "1e999", "steps:", "- ramp: ", "1,234"]
+PIECES += ["rate", "hold", "cone ", " to ", "AFAP", " C/h", " min", "(", ")", "|", "RA1 ", "/"]
 
 
 @settings(derandomize=True, max_examples=300, deadline=None)
 @given(
     suffix=st.sampled_from(["csv", "yaml", "json"]),
-    start=st.sampled_from(["", CSV, "0:00;20\n1:30;30\n", "steps:\n- ramp: 50\n"]),
+    start=st.sampled_from(["", CSV, "0:00;20\n1:30;30\n", "steps:\n- ramp: 50\n", STEPS]),
     pieces=st.lists(st.sampled_from(PIECES), max_size=30),
 )
 def test_any_text_gives_a_sound_profile_or_a_message(tmp_path_factory, suffix, start, pieces):

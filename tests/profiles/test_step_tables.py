@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 
@@ -14,6 +15,7 @@ FUSE = "F: 300/h>1100 hold 30 full>1480 hold 10 cool>950 hold 90"
 FUSES = {
     "csv": "Seg,Rate (°F/hr),Temp (°F),Hold (min)\n1,300,1100,30\n2,AFAP,1480,10\n3,9999,950,90",
     "any order": "Soak (h:mm);Target °F;DPH\n0:30;1100;300\n0:10;1480;FULL\n1:30;950;FULL",
+    "lost label": "Seg,Rate F/h,Temp,Hold\n#REF!,300,1100,30\n2,max,1480,10\n3,max,950,90",
     "controller's holds": "Ramp,Temp F,Hold\n300,1100,00.30\n9999,1480,00.10\n9999,950,01.30",
     "saved hh.mm": "Rate,Temp F,Hold (hh.mm)\n300,1100,0.3\nAFAP,1480,0.1\nAFAP,950,1.3",
     "row of units": "Rate,Temp,Hold\n°F/h,°F,min\n300,1100,30\nmax,1480,10\nmax,950,90\n0,0,0",
@@ -98,6 +100,7 @@ def test_encoding_line_ending_and_letter_case_change_nothing(text):
     saved += [each.encode() for each in (text.lower(), text.upper().replace("NULL", "null"))]
     saved += [text.replace("°", each).encode() for each in ("º", "˚")]
     saved += [text.replace(" ", "\u00a0").encode(), text.replace("°F", "℉").encode()]
+    saved.append(f"```text\n{text}```\n".encode())
     for data in saved:
         assert outline(parse_profile(data, "pasted")) == FUSE, data
 
@@ -121,6 +124,9 @@ def test_encoding_line_ending_and_letter_case_change_nothing(text):
         ),
         ("Ramp to 600°C in 6 hours\nTo 999°C over 3 h 30 min", "C: 360min>600 210min>999"),
         ("Step,Temp (°C),Rest (min)\nBeta,63,40\nOut,76,10", "C: full>63 hold 40 full>76 hold 10"),
+        ("#,°C/h,Setpoint\n1,100,600\n2,off,room temp", "C: 100/h>600 cool>21"),
+        ("Vitesse (°C/h);Température;Palier (min)\n100;600;20", "C: 100/h>600 hold 20"),
+        ("Velocidad;Temperatura (°C);Meseta\n100;600;20", "C: 100/h>600 hold 20"),
         ("Preheat: 1500°F for 10 minutes", "F: full>1500 hold 10"),
         ("60c p/h to 600c\n150 degrees an hour to 999 C soak 10m", "C: 60/h>600 150/h>999 hold 10"),
         ("300°F (167°C) per hour to 1100°F (593°C)", "F: 300/h>1100"),
@@ -155,6 +161,18 @@ def test_a_cone_keeps_its_zero(form, cone):
     assert outline(read(form.format(cone))) == f"C: 60/h>^{cone}"
 
 
+def test_the_examples_in_the_manual():
+    page = (Path(__file__).parents[2] / "docs" / "schedule-files.md").read_text("utf-8")
+    profiles = [read(block) for block in re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)]
+    assert [outline(each) for each in profiles] == [
+        "F: 400/h>1225 hold 45 600/h>1490 hold 10 cool>900 hold 60 100/h>700",
+        "F: 300/h>1900 hold 10",
+        "F: 200/h>220 hold 30 350/h>2000 108/h>^6 hold 10 cool>2100 hold 30",
+        "C: 1.5min~150 2min~245 1.5min~50",
+    ]
+    assert not any(each.warnings for each in profiles)
+
+
 def test_titles_and_notes_are_kept():
     profile = read("Glaze,,\nRate,Temp C,Notes\n100,600,\n60,1204,Top, check cones\n")
     assert profile.description == "Glaze"
@@ -182,6 +200,8 @@ def test_what_is_assumed_is_said():
         (C + "100,600,0\nThen cool at 50/h to 400", "line 3, .* is not read as a step"),
         (C + "100,600,0\nHold overnight\n100,900,0", "line 3, .* is not read as a step"),
         ("100 C/h to 600 C\nHold overnight", "line 2, .* is not read as a step"),
+        (C + "100,600,0\nslowly,cold,", "line 3, 'slowly cold', is not read as a step"),
+        ("Seg," + C + "1,100,600,0\n2,,,soak all night", "line 3, .* is not read as a step"),
         ("Temper: 400°F for 2 hours (twice)", "is run once"),
         ("Rate (C/h),Temp (C),Hold (hours)\n100,600,1.30", r"1 h 18 min.*\(hh.mm\)"),
         ("Time (h),Temp (C)\n0,20\n1.30,100\n6.45,999", r"1 h 18 min.*\(hh.mm\)"),
@@ -227,6 +247,8 @@ def test_a_clear_file_has_no_warning(text):
         (C + "100,600,10-15", "'10-15' is not a number"),
         (C + "100,600,0:30", r"\(h:mm\) or \(mm:ss\)"),
         ("Rate→→Temp F→Hold\n300→1100→30", ":2: has a figure under no heading"),
+        (C + "#DIV/0!,600,0\n100,900,0", ":2: '#DIV/0!' is not a rate"),
+        ("time (s),temp (C)\n0,25\n#REF!,99\n90,150", ":3: column 1: '#REF!' is not a number"),
         (C + "100,600,0,5", "has 4 cells where 3 are expected"),
         (C + "100,600,0\n0,0,0\n100,1240,0", ":4: follows a row of zeros"),
         (C + "100,600,0\nEND,,\n100,1240,0", ":3: 'END' is not a step"),

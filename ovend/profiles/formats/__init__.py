@@ -33,6 +33,7 @@ __all__ = [
 WORKBOOKS = {".xlsx", ".xls", ".ods", ".numbers"}
 SUFFIXES = frozenset({".yaml", ".yml", ".json", ".csv", ".tsv", ".txt", *WORKBOOKS})
 
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # round what is copied from a chat or a forum
 _JSON_START = re.compile(r'\s*(?:\[\s*)?\{\s*["“]')
 _YAML_LIST = re.compile(
     r"^ *(?:steps|segments|waypoints): *(?:\[|#|$(?=\n\s{0,99}(?:#|- +(?:[{\[]|\w+:))))"
@@ -72,19 +73,23 @@ def _parse(data: bytes, path: Path, name: str, unit: Unit | None, unit_is_chosen
     if suffix in WORKBOOKS:
         raise FileError(f"{path}: is a workbook: save its sheet as CSV")
     if suffix in (".yaml", ".yml"):
-        text = decode_text(data, path, MAX_YAML_BYTES, comment="#")
+        text = _text(data, path, MAX_YAML_BYTES, comment="#")
     else:
-        text = decode_text(data, path, MAX_PROFILE_BYTES).replace("\u00a0", " ")
+        text = _text(data, path, MAX_PROFILE_BYTES).replace("\u00a0", " ")
         if suffix == ".json" or _JSON_START.match(text):
             if not has_named_steps(document := load_json(path, text)):
                 return read_json_profile(path, document, name, unit)
             # JSON is YAML too, but for tabs. Read so, it has line numbers, and 1.30 is not 1.3.
-            text = decode_text(data, path, MAX_YAML_BYTES).replace("\t", " ")
+            text = _text(data, path, MAX_YAML_BYTES).replace("\t", " ")
         elif _YAML_LIST.search(text):
-            text = decode_text(data, path, MAX_YAML_BYTES, comment="#")
+            text = _text(data, path, MAX_YAML_BYTES, comment="#")
         else:
             return _parse_text(path, text, name, unit)
     return read_native_profile(parse_yaml(text, path), name, unit, unit_is_chosen)
+
+
+def _text(data: bytes, path: Path, max_bytes: int, comment: str | None = None) -> str:
+    return _FENCE.sub("", decode_text(data, path, max_bytes, comment=comment))
 
 
 def _parse_text(path: Path, text: str, name: str, unit: Unit | None) -> Profile:

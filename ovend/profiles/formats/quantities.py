@@ -23,6 +23,7 @@ _FULL_SPEED = re.compile(
 )
 _FULL_SPEED_FIGURE = "9999"
 _CONE = re.compile(r"(?:cone|kegel|cono|c/|[\^δ∆△▲]) ?(.+)")
+_ROOM = re.compile(r"(?:room|ambient|raum)(?: ?temp\w*\.?)?|rt|ambiante")
 _CLOCK = re.compile(r"(\d{0,4}):([0-5]\d)(?::([0-5]\d))? ?([a-z.]*)", re.ASCII)
 _DOTTED = re.compile(r"(\d{0,4})(?:[.,]([0-5]\d?)0*)?", re.ASCII)
 _TIME_PART = re.compile(r"(\d*[.,]?\d+) ?([a-z]+)\.?(?:,? and |,? ?)", re.ASCII)
@@ -95,6 +96,10 @@ def thousands_doubt(figure: Figure) -> str:
 
 def is_full_speed(text: str) -> bool:
     return bool(_FULL_SPEED.fullmatch(plain(text[:_LONGEST])))
+
+
+def is_room(text: str) -> bool:
+    return bool(_ROOM.fullmatch(plain(text[:_LONGEST])))
 
 
 def named_cone(text: str) -> str | None:

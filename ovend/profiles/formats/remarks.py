@@ -14,7 +14,7 @@ _PACED = re.compile(
     r"|\b(?:afap|asap|9999|hold|soak|preheat|candle)\b(?![^\d(]*(?:cone|\^))[^\d=]*\d"
 )
 _ORDER = re.compile(
-    r"(?:then |and )?(?:hold|soak|cool|crash|ramp|heat|preheat|candle|repeat)\b"
+    r"(?:\d\d?\W+)?(?:then |and )?(?:hold|soak|cool|crash|ramp|heat|preheat|candle|repeat)\b"
     r"(?!\W*(?:times?|rates?|treat|=|\(|(?:is )?in (?:min|hour|°|deg)|min|hour|h:|hh))"
 )
 

@@ -11,6 +11,7 @@ from ovend.profiles.formats.step_rows import Cell, Row, StepTable
 
 _LONGEST_LINE = 300
 _MOST_LINES = 4 * limits.MOST_STEPS
+_LINES_TO_TELL_BY = 40
 _NUMBER = r"\d+(?:[.,]\d{3}|\.\d+|,\d(?!\d))?"
 _DEGREES = r"(?: ?(?:°|deg(?:rees?|s)?\b\.?|grad\b))?(?: ?(?:[cfk]|celsius|fahrenheit)\b)?"
 _ASIDE = r"(?: ?\([^()]*\d[^()]*\))?"  # the same again, in the other unit
@@ -61,7 +62,8 @@ def find_step_lines(path: Path, text: str) -> StepTable | None:
     prompts: dict[str, list[Cell]] = {}  # by the segment's number
     others: list[tuple[int, str]] = []
     unread: list[tuple[int, str]] = []
-    for number, line in lines[:_MOST_LINES]:
+    is_too_long = len(lines) > _MOST_LINES
+    for number, line in lines[:_LINES_TO_TELL_BY] if is_too_long else lines:
         where, words = f"{path}:{number}", plain(line[:_LONGEST_LINE])
         if prompt := _PROMPT.fullmatch(words):
             if prompt[2] not in prompts:
@@ -78,7 +80,7 @@ def find_step_lines(path: Path, text: str) -> StepTable | None:
     has_steps = bool(rows) or any(remarks.is_paced(line) for _, line in unread)
     if not has_steps or (not prompts and _has_waypoints(text, is_all_read=not unread)):
         return None
-    if len(lines) > _MOST_LINES:
+    if is_too_long:
         raise limits.too_many_steps(path)
     if unread:
         number, line = unread[0]

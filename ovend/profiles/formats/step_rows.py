@@ -22,8 +22,7 @@ _BLANK = re.compile(r"[-–—_ .]*|n/?a|none|no|no hold|no soak|keine?|aucun|en
 _FREE_COOL = re.compile(
     r"(?:(?:kiln |power )?off|aus|arret|libre|free|natural(?:ly)?|cool(?:ing)?| )+"
 )
-_ROOM = re.compile(r"(?:room|ambient|raum)(?: ?temp\w*\.?)?|rt|ambiante")
-_RESTATED = re.compile(r"(.*?[^ ]) ?(?:\(([^()]*\d[^()]*)\)|/ ?(\d.*))(.*)")
+_RESTATED = re.compile(r"(.*?[^ ]) ?(?:\(([^()]*\d[^()]*)\)|(?<=[\d°cf ])/ ?(\d.*))(.*)")
 _CONTROLLER_TIME = re.compile(r"0\d[.,][0-5]\d")  # 01.30, as Skutt and Bartlett show it
 _WHOLE_NUMBER = re.compile(r"(?:[1-9]\d*|0\d)(?:[.,]0)?")
 _REPEAT = re.compile(r"\b(?:twice|repeat|(?:\d|two|three) times|\d ?[x×](?! ?\d)|[x×] ?\d$)(?!\w)")
@@ -247,7 +246,7 @@ class _Reader:
         text = _first_figure(cell.text)
         if name := quantities.named_cone(text):
             return parse_cone(name)
-        if _ROOM.fullmatch(plain(text)):
+        if quantities.is_room(text):
             return _ROOM_CELSIUS
         if cell.heading.role == "cone":
             return self._bare_cone(text)

@@ -21,7 +21,7 @@ _MOST_LINES = 1000
 _MOST_COLUMNS = 40
 _LONGEST_SPACED_LINE = 400
 _WARMEST_START_DEGREES = 90.0  # a room, in either unit
-_RULE = re.compile(r"[-=+|:~_\s─-╿]*|\s*```\w*\s*|\W*sep=.\W*", re.IGNORECASE)
+_RULE = re.compile(r"[-=+|:~_\s─-╿]*|\W*sep=.\W*", re.IGNORECASE)
 _DELIMITED = re.compile(r"[;\t]|[^\d\s],\S")
 _ALIGNED_CELL = re.compile(r"\S+(?: \S+)*")
 _WORD = re.compile(
@@ -36,7 +36,7 @@ _END = re.compile(r"end|ende|fin|off|stop")
 def find_step_table(path: Path, text: str) -> StepTable | None:
     """Return None unless a header names a temperature, and a rate or a hold."""
     text = re.sub("[│┃║]", "|", text)
-    lines = ["" if _RULE.fullmatch(line) else line for line in text.split("\n")]
+    lines = ["" if _RULE.fullmatch(line) else line for line in text.rstrip().split("\n")]
     open_quote = None
     for delimiter in ("\t", ";", "|", ",", "  ", " "):
         rows: list[Line] = []
@@ -204,10 +204,10 @@ def _runs_by_the_clock(headings: list[Heading], body: list[Line]) -> bool:
         and not quantities.is_zero(text)
         for heading, text in first
     )
-    return not climbs or any(h.role == "target" and _is_room(text) for h, text in first)
+    return not climbs or any(h.role == "target" and _is_cold(text) for h, text in first)
 
 
-def _is_room(text: str) -> bool:
+def _is_cold(text: str) -> bool:
     try:
         figure = quantities.split_temperature(text)
         return figure.number <= _WARMEST_START_DEGREES and not figure.may_be_thousands
@@ -221,6 +221,7 @@ def _table(
     rows: list[Row] = []
     others: list[_Text] = []
     unread: list[_Text] = []  # lines that may be meant as steps, since the last one
+    doubtful = [each for each in titles if remarks.is_order(each[1], with_figure=True)]
     is_numbered = any(heading.role == "label" for heading in headings)
     for line, texts in body:
         whole = " ".join(filter(None, texts))
@@ -231,10 +232,11 @@ def _table(
             for heading, text in zip(headings, texts, strict=False)
             if heading.role in _PACES | _TARGETS and not is_blank(text)
         ]
+        has_figure = any(_is_figure(text) or quantities.is_room(text) for text in figures)
         is_footnote = remarks.is_footnote(whole) and sum(map(_is_figure, figures)) < 2
         if _is_remark(texts) or remarks.is_sum(whole) or is_footnote:
             others.append((line, whole))
-        elif any(map(_is_figure, figures)) and (sum(map(bool, texts)) > 1 or " " not in whole):
+        elif has_figure and (sum(map(bool, texts)) > 1 or " " not in whole):
             if unread:
                 raise FileError(
                     f"{path}:{unread[0][0]}: {unread[0][1][:40]!r} is not a step like the others: "
@@ -246,8 +248,9 @@ def _table(
             has_digits = re.search(r"\d", whole) and not (texts[0] == whole and whole.isdigit())
             if has_digits or len(figures) > 1 or any(_END.fullmatch(plain(t)) for t in texts):
                 unread.append((line, whole))
-    doubtful = [each for each in unread if re.search(r"\d", each[1].lstrip("0123456789"))]
-    doubtful += (each for each in titles if remarks.is_order(each[1], with_figure=True))
+            if len(figures) > 1 and delimiter != " " and not _headings(texts):
+                doubtful.append((line, whole))
+    doubtful += (each for each in unread if re.search(r"\d", each[1].lstrip("0123456789")))
     warnings = remarks.warnings(doubtful + [each for each in others if remarks.is_order(each[1])])
     units = read_titles(text for _, text in titles + others)
     description = limits.as_description(text for _, text in titles)
