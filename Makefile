@@ -32,7 +32,7 @@ uninstall:
 
 # ---- Tests and checks
 
-.PHONY: test test-system home-assistant lint config-docs
+.PHONY: test test-system test-home-assistant home-assistant lint config-docs
 
 test: venv
 	$(PYTEST) -n 3 --dist loadfile --ignore tests/system --ignore tests/hil
@@ -40,21 +40,32 @@ test: venv
 test-system: $(VENV)/installed-system-test
 	$(PYTEST) -n 2 --dist loadfile tests/system
 
-# Home Assistant for the system tests. It pins its own libraries and needs Python 3.13, so it gets
+# Home Assistant for the system tests. It pins its own libraries and needs a recent Python, so it gets
 # a venv of its own, which every checkout shares.
 HOME_ASSISTANT_VERSION := 2025.4.4
+NEWEST_HOME_ASSISTANT := 2026.12.2
 HOME_ASSISTANT_VENV ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/ovend/home-assistant-$(HOME_ASSISTANT_VERSION)
-PYTHON_3_13 ?= $(shell for python in python3.13 "$$(pyenv root 2>/dev/null)"/versions/3.13*/bin/python; \
+find_python = $(shell for python in python$(1) "$$(pyenv root 2>/dev/null)"/versions/$(1)*/bin/python; \
 	do "$$python" -c '' 2>/dev/null && echo "$$python" && break; done)
+PYTHON_3_13 ?= $(call find_python,3.13)
+PYTHON_3_14 ?= $(call find_python,3.14)
+HOME_ASSISTANT_NEEDS := PYTHON_3_13
 
-test-system fleet: home-assistant
-test-system fleet: export HOME_ASSISTANT_PYTHON = $(HOME_ASSISTANT_VENV)/bin/python
+test-system test-home-assistant fleet: home-assistant
+test-system test-home-assistant fleet: export HOME_ASSISTANT_PYTHON = $(HOME_ASSISTANT_VENV)/bin/python
+
+# The same tests on a recent release. HOME_ASSISTANT_VERSION=... on the command line picks another.
+test-home-assistant: HOME_ASSISTANT_VERSION := $(NEWEST_HOME_ASSISTANT)
+test-home-assistant: HOME_ASSISTANT_NEEDS := PYTHON_3_14
+test-home-assistant: export CI := true
+test-home-assistant: venv
+	$(PYTEST) tests/system/test_home_assistant.py
 
 home-assistant:
-	@venv="$(HOME_ASSISTANT_VENV)"; python="$(PYTHON_3_13)"; \
+	@venv="$(HOME_ASSISTANT_VENV)"; python="$($(HOME_ASSISTANT_NEEDS))"; \
 	if [ -e "$$venv/complete" ]; then :; \
 	elif [ -z "$$python" ]; then \
-		echo "Home Assistant's tests need Python 3.13: put it on PATH, or set PYTHON_3_13." >&2; \
+		echo "Home Assistant's tests need another Python: put it on PATH, or set $(HOME_ASSISTANT_NEEDS)." >&2; \
 		[ -z "$$CI" ]; \
 	else \
 		echo "Installing Home Assistant $(HOME_ASSISTANT_VERSION) in $$venv"; \

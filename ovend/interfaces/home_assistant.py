@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 
 from ovend import __version__
@@ -41,13 +42,26 @@ class Discovery:
             return None
         self._announced_config, self._announced_s = config, now_s
         entities = {
-            key: entity | {"unique_id": f"{self._topics.device_id}_{key}"}
+            key: entity | self._ids(config.name, key, entity)
             for key, entity in describe_entities(config, status, self._topics).items()
         }
         self._platforms |= {key: entity["platform"] for key, entity in entities.items()}
         # An entity that is merely left out lives on. One with a platform alone is deleted.
         deletions = {key: {"platform": platform} for key, platform in self._platforms.items()}
         return self._describe_device(config, deletions | entities)
+
+    def _ids(self, oven_name: str, key: str, entity: Entity) -> dict[str, str]:
+        """An entity that Home Assistant already knows by its unique id keeps the id that it has.
+
+        Letters beyond ASCII are left for it to spell, as it does when it makes an id itself.
+        """
+        words = re.findall(r"[^\W_]+", f"{oven_name} {entity['name'] or ''}".lower())
+        object_id = "_".join(words) or "oven"
+        return {
+            "unique_id": f"{self._topics.device_id}_{key}",
+            "default_entity_id": f"{entity['platform']}.{object_id}",
+            "object_id": object_id,  # for releases before 2025.10
+        }
 
     def _describe_device(self, config: Config, components: Mapping[str, Entity]) -> str:
         device = {

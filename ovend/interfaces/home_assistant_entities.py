@@ -5,9 +5,10 @@ A template that renders `None` makes its entity unknown.
 
 import json
 import math
-from typing import Any
+from typing import Any, get_args
 
 from ovend.config.loader import Config
+from ovend.events import AlertKind
 from ovend.interfaces.mqtt_topics import Topics, make_id
 from ovend.profiles.formats.limits import COLDEST_CELSIUS
 from ovend.profiles.heat_work import REPORTED_ABOVE_CELSIUS
@@ -35,7 +36,7 @@ _PANEL_PARTS: dict[str, Entity] = {
 
 
 def describe_entities(config: Config, status: Status, topics: Topics) -> dict[str, Entity]:
-    entities = _basics(config, topics) | _guard() | _tuning()
+    entities = _basics(config, topics) | _guard() | _alerts(topics) | _tuning()
     entities |= _profile_files(config) | _steering(config) | _firing(config)
     entities |= _panel(config, status)
     entities |= _wear(config, has_contactor="contactor" in entities)
@@ -152,6 +153,21 @@ def _guard() -> dict[str, Entity]:
             state_class="measurement",
             **_PERCENT,
             **_DIAGNOSTIC,
+        ),
+    }
+
+
+def _alerts(topics: Topics) -> dict[str, Entity]:
+    return {
+        "alert": {
+            "platform": "event",
+            "name": "Alert",
+            "icon": "mdi:bell-alert",
+            "state_topic": topics.alert,
+            "event_types": [*get_args(AlertKind), "test"],
+        },
+        "test_alert": _button(
+            "Test alert", "ALERT TEST", icon="mdi:bell-ring", entity_category="config"
         ),
     }
 

@@ -93,6 +93,11 @@ class Requests:
     async def devices(self):
         return sorted(d.name for d in device_registry.async_get(self._hass).devices.values())
 
+    async def rename_device(self, name, new_name):
+        registry = device_registry.async_get(self._hass)
+        (device,) = (d for d in registry.devices.values() if d.name == name)
+        registry.async_update_device(device.id, name_by_user=new_name)
+
     async def call(self, action, data):
         """Return why Home Assistant refused, or None."""
         try:

@@ -1,5 +1,6 @@
 """Real Home Assistant, real mosquitto and the real daemon, with a simulated oven."""
 
+import json
 import re
 import signal
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from ovend.interfaces.mqtt_topics import Topics
 from tests.support.daemon import TOASTER_PLANT, Daemon, eventually, write_config
 from tests.support.esp32_rig import Esp32Rig
 from tests.support.home_assistant import run_home_assistant
@@ -40,6 +42,14 @@ def wait_near(home, entity_id, degrees, within):
     return home.wait_for(entity_id, is_near, timeout_s=HEATING_S)
 
 
+def told(home, words):
+    return [message for message in home.ask("notifications") if words in message]
+
+
+def wait_until_told(home, words):
+    return eventually(lambda: told(home, words), f"a notification with {words!r}")
+
+
 @pytest.fixture(scope="module")
 def metric(tmp_path_factory):
     folder = tmp_path_factory.mktemp("metric")
@@ -55,13 +65,13 @@ def metric(tmp_path_factory):
         with Daemon(write_config(folder, **settings)) as daemon:
             home.ask("add_mqtt")
             home.wait_for("climate.oven", "off")
-            home.ask("add_automations", yaml.safe_load(AUTOMATIONS))
-            yield home, daemon, settings
+            home.ask("add_automations", yaml.safe_load(AUTOMATIONS.replace("for: 60", "for: 1")))
+            yield home, daemon, settings, broker
 
 
 @pytest.fixture
 def home(metric):
-    home, daemon, _ = metric
+    home, daemon, *_ = metric
     daemon.command("OFF")
     home.wait_for("sensor.oven_mode", "off")
     yield home
@@ -74,7 +84,7 @@ def daemon(metric):
 
 
 def test_one_device_has_every_entity_that_the_manual_names(home):
-    for entity_id in re.findall(r"\b(?:\w*sensor|button|select|number)\.oven\w+", MANUAL):
+    for entity_id in re.findall(r"\b(?:\w*sensor|button|select|number|event)\.oven\w+", MANUAL):
         if not entity_id.endswith(("_door", "_emergency_stop", *RELAY_AND_LOAD, *OF_A_KILN)):
             home.wait_for(entity_id)
     assert home.ask("devices") == ["oven"]
@@ -146,9 +156,7 @@ def test_a_profile_is_paused_and_completes(home, daemon):
     home.wait_for("sensor.oven_time_left", lambda left: left["state"] not in ("unknown", "0"))
     home.call("button.press", "button.oven_resume_profile")
     home.wait_for("sensor.oven_last_run", "done", timeout_s=HEATING_S)
-    eventually(
-        lambda: "The profile has ended: done" in home.ask("notifications"), "the notification"
-    )
+    wait_until_told(home, "Profile bake is done")
 
 
 def test_a_run_is_steered_and_priced(home, daemon):
@@ -173,8 +181,9 @@ def test_a_fault_is_shown_told_and_reset(home, daemon):
     home.wait_for("sensor.oven_temperature", "unknown")
     status = daemon.status()
     home.wait_for("sensor.oven_fault", status["fault"])
-    message = f"The oven has switched off: {status['fault_message']}"
-    eventually(lambda: message in home.ask("notifications"), "the notification")
+    wait_until_told(home, status["fault_message"])
+    alert = home.wait_for("event.oven_alert")
+    assert (alert["event_type"], alert["fault"]) == ("fault", status["fault"])
     daemon.command("SIM repair")
 
     def reset():
@@ -198,15 +207,38 @@ def test_a_reload_changes_limits_profiles_and_entities(home, daemon, metric):
     home.wait_for("sensor.oven_energy")
 
 
-def test_a_killed_daemon_is_unavailable_and_comes_back_without_a_removed_probe(
-    home, daemon, metric
-):
+def test_a_power_cut_is_told_and_the_oven_comes_back_without_a_removed_probe(home, daemon, metric):
+    home.call("button.press", "button.oven_test_alert")
+    wait_until_told(home, "Alerts reach you")
+    daemon.command(TOASTER_PLANT, "HOLD 30 10h")
+    home.wait_for("sensor.oven_mode", "profile")
+    eventually(lambda: daemon.saved_state()["run"], "the run to be saved")
     daemon.stop(signal.SIGKILL)
     home.wait_for("climate.oven", "unavailable")
+    wait_until_told(home, "went silent during a run")
     write_config(daemon.config_path.parent, **metric[2] | {"extra_probes": []})
     daemon.start()
     home.wait_for("climate.oven", "off")
     eventually(lambda: "sensor.oven_aussen_wand" not in home.ask("states"), "the entity to go")
+    wait_until_told(home, "stopped without warning")
+    assert len(told(home, "Alerts reach you")) == 1
+
+
+def test_an_entity_that_home_assistant_already_has_keeps_its_id(home, metric, tmp_path):
+    topics = Topics("shed", "homeassistant")
+    entity = {"platform": "sensor", "name": "Mode", "state_topic": topics.state}
+    earlier = {
+        "device": {"identifiers": [topics.device_id], "name": "Old kiln"},
+        "origin": {"name": "ovend"},
+        "components": {"mode": entity | {"unique_id": f"{topics.device_id}_mode"}},
+    }
+    metric[3].client(topics.state).publish(topics.discovery, json.dumps(earlier), retain=True)
+    home.wait_for("sensor.old_kiln_mode")
+    home.ask("rename_device", "Old kiln", "Pottery")
+    with Daemon(write_config(tmp_path, name="shed", mqtt=metric[2]["mqtt"])):
+        home.wait_for("sensor.old_kiln_mode", "off")
+        home.wait_for("sensor.shed_temperature")  # left to itself, it would say pottery
+        assert "sensor.shed_mode" not in home.ask("states")
 
 
 def test_a_second_oven_with_a_like_name_is_a_device_of_its_own(home, metric, tmp_path):
@@ -217,7 +249,7 @@ def test_a_second_oven_with_a_like_name_is_a_device_of_its_own(home, metric, tmp
         home.wait_for("binary_sensor.oven_door", "on")
         home.wait_for("binary_sensor.oven_problem_2", "on")
         home.wait_for("binary_sensor.oven_problem", "off")
-        assert home.ask("devices") == ["Oven", "oven"]
+        assert {"Oven", "oven"} <= set(home.ask("devices"))
 
 
 def test_a_relay_and_a_probe_in_the_load_bring_entities_of_their_own(home, metric, tmp_path):
