@@ -70,8 +70,10 @@ home-assistant:
 	else \
 		echo "Installing Home Assistant $(HOME_ASSISTANT_VERSION) in $$venv"; \
 		"$$python" -m venv "$$venv" && \
-		"$$venv/bin/pip" install --quiet --no-compile \
-			homeassistant==$(HOME_ASSISTANT_VERSION) paho-mqtt==2.1.0 && \
+		"$$venv/bin/pip" install --quiet --no-compile homeassistant==$(HOME_ASSISTANT_VERSION) && \
+		parts=$$(echo "$$venv"/lib/*/site-packages/homeassistant/components) && \
+		"$$venv/bin/pip" install --quiet --no-compile $$(grep -Eoh '[a-z-]+==[0-9a-z.]+' \
+			"$$parts/mqtt/manifest.json" "$$parts/hassio/manifest.json") && \
 		touch "$$venv/complete"; \
 	fi
 

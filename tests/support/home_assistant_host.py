@@ -79,6 +79,8 @@ class Requests:
         flows = self._hass.config_entries.flow
         flow = await flows.async_init("mqtt", context={"source": "user"})
         answers = {"broker": "127.0.0.1", "port": self._broker_port}
+        if "other_settings" in flow["data_schema"].schema:  # in recent releases
+            answers["other_settings"] = {"set_client_cert": False, "set_ca_cert": "off"}
         flow = await flows.async_configure(flow["flow_id"], answers)
         assert flow["type"] == "create_entry", flow
 
@@ -91,11 +93,11 @@ class Requests:
         }
 
     async def devices(self):
-        return sorted(d.name for d in device_registry.async_get(self._hass).devices.values())
+        return sorted(device.name for device in self._devices())
 
     async def rename_device(self, name, new_name):
         registry = device_registry.async_get(self._hass)
-        (device,) = (d for d in registry.devices.values() if d.name == name)
+        (device,) = (d for d in self._devices() if d.name == name)
         registry.async_update_device(device.id, name_by_user=new_name)
 
     async def call(self, action, data):
@@ -111,6 +113,11 @@ class Requests:
 
     async def complaints(self):
         return self._complaints.lines
+
+    def _devices(self):
+        (mqtt,) = self._hass.config_entries.async_entries("mqtt")
+        registry = device_registry.async_get(self._hass)
+        return device_registry.async_entries_for_config_entry(registry, mqtt.entry_id)
 
 
 async def main(config_dir, broker_socket, unit_system):
