@@ -139,7 +139,7 @@ hil: venv
 	OVEND_HIL_PORT="$(SERIAL_PORT)" OVEND_HIL_PROBE="$(PROBE)" \
 		$(PYTEST) $(if $(SERIAL_PORT),tests/hil/test_esp32.py,tests/hil) --junitxml=build/hil.xml
 
-# With no PIGPIO_PINS this runs against the stand-in pigpiod. See docs/wiring-pi.md.
+# With no PIGPIO_PINS this runs against the stand-in pigpiod. See docs/hardware-in-the-loop.md.
 hil-pigpio: venv
 	PIGPIO_PINS="$(PIGPIO_PINS)" PIGPIO_CHIP="$(PIGPIO_CHIP)" \
 		$(PYTEST) tests/hil/test_pigpio.py --junitxml build/hil-pigpio.xml
