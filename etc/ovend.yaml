@@ -31,7 +31,7 @@ limits:
   min_setpoint: 20 °C
   # The highest target.
   max_setpoint: 200 °C
-  # Above this, a fault latches.
+  # Any hotter is a fault.
   max_temp: 230 °C
 
 # How the power is computed.

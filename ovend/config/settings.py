@@ -62,7 +62,7 @@ class Settings(Section):
     limits: Limits = Field(
         default_factory=Limits, description="Bounds on temperature and power, in every mode."
     )
-    safety: Safety = Field(default_factory=Safety, description="Time limits that latch a fault.")
+    safety: Safety = Field(default_factory=Safety, description="Time limits that end a run.")
     control: Control = Field(default_factory=Control, description="How the power is computed.")
     tuning: TuningLimits = Field(default_factory=TuningLimits, description="Bounds on `TUNE`.")
     fan: Fan = Field(default_factory=Fan, description="When the fan runs by itself.")

@@ -38,7 +38,7 @@ class Pid(Section):
         None,
         ge=1,
         le=300,
-        description="The span of the derivative's regression. Default: theta, or half of `td`.",
+        description="The time that the slope is measured over. Default: theta, or half of `td`.",
     )
 
     @model_validator(mode="after")
@@ -84,7 +84,7 @@ class TuningLimits(Section):
 
 class Fan(Section):
     latch_below_celsius: CelsiusDifference | None = Field(
-        None, ge=0, description="Latch the fan on once the oven is this close below its target."
+        None, ge=0, description="Turn the fan on, and leave it on, this far below the run's peak."
     )
     cool_to_celsius: Celsius | None = Field(
         None, gt=0, description="After a run, and in a fault, run the fan down to this temperature."

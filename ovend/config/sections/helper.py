@@ -65,7 +65,7 @@ class HelperSection(Section):
 
 
 class FiringSection(Section):
-    mode: FiringMode = Field(Firing.mode, description="How power becomes gate pulses.")
+    mode: FiringMode = Field(Firing.mode, description="Use `window` for an SSR or a relay.")
     detector_offset_us: Microseconds | None = Field(
         None,
         ge=-MOST_OFFSET_US,
@@ -84,7 +84,7 @@ class FiringSection(Section):
         Firing.min_output, ge=0, le=0.2, description="Less power than this is not fired."
     )
     window_s: Seconds = Field(
-        Firing.window_s, ge=1, le=120, description="The period of `window` firing."
+        Firing.window_s, ge=1, le=120, description="The length of one on-and-off cycle in `window`."
     )
     min_pulse_s: Seconds = Field(
         Firing.min_pulse_s, ge=0.01, le=30, description="The shortest on or off time in a window."

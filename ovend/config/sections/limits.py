@@ -19,14 +19,14 @@ _USUAL_AIR_MARGIN_CELSIUS = 15.0
 class Limits(Section):
     min_setpoint: Celsius = Field(20.0, ge=0, description="The lowest target.")
     max_setpoint: Celsius = Field(200.0, gt=0, description="The highest target.")
-    max_temp: Celsius = Field(230.0, gt=0, description="Above this, a fault latches.")
+    max_temp: Celsius = Field(230.0, gt=0, description="Any hotter is a fault.")
     safe_to_open: Celsius = Field(60.0, ge=20, description="Above this, the oven is still hot.")
-    max_power: Percent = Field(1.0, gt=0, le=1, description="The power ceiling, in every mode.")
+    max_power: Percent = Field(1.0, gt=0, le=1, description="The most power that is ever used.")
     max_average_power: Percent = Field(
-        1.0, gt=0, le=1, description="The cap on the average of power over `average_window`."
+        1.0, gt=0, le=1, description="The most power on average, over `average_window`."
     )
     average_window_s: Seconds = Field(
-        600.0, ge=10, le=86400, description="The span of the rolling average of power."
+        600.0, ge=10, le=86400, description="The time that power is averaged over."
     )
 
     @model_validator(mode="after")
@@ -52,13 +52,13 @@ class Safety(Section):
         3600.0, ge=10, description="The longest time under manual power."
     )
     door_grace_s: Seconds = Field(
-        300.0, ge=10, le=3600, description="How long a fall may stay unexplained before a fault."
+        300.0, ge=10, le=3600, description="The least time for which an open door is no fault."
     )
     first_response_s: Seconds = Field(
         300.0,
         ge=20,
         le=3600,
-        description="With no model: how long heat may take to show at the probe.",
+        description="On a new oven: how long heat may take to show at the probe.",
     )
     may_boil: bool = Field(
         False, description="The load is water, so a plateau near 100 °C is a boil, not a fault."
@@ -77,7 +77,7 @@ class Probe(Section):
 class ExtraProbe(Section):
     name: str = Field(pattern=r"^\w[\w -]{0,31}$", description="Its name in status and logs.")
     max_temp: Celsius | None = Field(
-        None, gt=0, description="Above this, or when the probe fails, a fault latches."
+        None, gt=0, description="Any hotter is a fault, and so is a failure of this probe."
     )
     role: Literal["load"] | None = Field(
         None, description="`load`: targets, holds and profiles refer to this probe."

@@ -48,7 +48,7 @@ class PigpioSection(HelperSection):
         "`phase` and `burst` need it.",
     )
     contactor_pin: HeatPin | None = Field(
-        None, description="The BCM pin of a contactor, active high, which drops with the lease."
+        None, description="The BCM pin of a contactor, active high, which opens if ovend stops."
     )
     contactor_drive: ContactorDrive = Field(
         "level", description="`pulses` feeds a pulse-held circuit, which also drops with pigpiod."
@@ -65,7 +65,7 @@ class PigpioSection(HelperSection):
     )
     port: int = Field(8888, ge=1, le=65535, description="pigpiod's port.")
     firing: FiringSection = Field(
-        default_factory=FiringSection, description="How power becomes gate pulses."
+        default_factory=FiringSection, description="How the heater is switched, as above."
     )
 
     def pins(self) -> dict[str, int]:

@@ -15,7 +15,7 @@ PASSWORD_CREDENTIAL = "web-password"
 class Web(SectionWithPassword):
     host: str = Field(
         "127.0.0.1",
-        description="The address to listen on; 0.0.0.0 for all. Any but loopback needs a password.",
+        description="The address to listen on. 0.0.0.0 lets phones in, and needs a password.",
     )
     port: int = Field(8080, ge=0, le=65535, description="The port; 0 picks a free one.")
     allowed_hosts: tuple[str, ...] = Field(
