@@ -191,12 +191,13 @@ class ExtraHeat:
     def _judge_rise(self, second: Second, account: HeatAccount, trial: _Trial) -> Fault | None:
         response = account.response
         # Something hot or burning lifts the air at once, and then levels off. A heater keeps on.
-        pace = max(account.pace_celsius_per_s, t.HEATER_PACE_SHARE * response.pace_celsius_per_s)
-        brisk = account.slope_per_s > t.HEATER_PACE_SHARE * pace
-        steady = self._slope_per_s > t.STEADY_SHARE * trial.steepest_per_s
+        # The quick slope is too noisy to tell, and the last climb may have had another load.
+        slope_per_s, creep_per_s = account.slope_per_s, t.CREEP_SHARE * response.pace_celsius_per_s
+        steady = slope_per_s > max(t.STEADY_SHARE * trial.steepest_per_s, creep_per_s)
+        strong = account.holding_power + slope_per_s / response.rate_celsius_per_s > t.STUCK_POWER
         fastest_per_s = t.FASTEST_GAIN * response.rate_celsius_per_s
         too_fast = response.fitted and trial.steepest_per_s > fastest_per_s
-        unstopped = brisk and steady and not too_fast and trial.elapsed_s > response.lag_s
+        unstopped = strong and steady and not too_fast and trial.elapsed_s > response.lag_s
         # A creep ends one trial after another, so its way is not counted from the last alone.
         from_celsius = min(self._base_celsius, math.inf if unstopped else self._unheated_celsius)
         rise = second.celsius - from_celsius

@@ -51,6 +51,12 @@ class HeatAccount:
         return upkeep_per_s / self.response.rate_celsius_per_s
 
     @property
+    def heaviest_load_celsius(self) -> float:
+        """The most heat that a load can take, in coming from the room's temperature to this."""
+        with_wall = 1.0 + self.response.wall_per_s * self.response.wall_lag_s
+        return t.HEAVIEST_LOADS * with_wall * self.rise_celsius(self.body.celsius)
+
+    @property
     def lightness(self) -> float:
         """How many times faster than its model the oven last climbed, and at least 1."""
         return max(self.pace_celsius_per_s / self.response.pace_celsius_per_s, 1.0)

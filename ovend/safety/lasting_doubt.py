@@ -1,7 +1,8 @@
 """A doubt that holds the oven back, and neither ends nor changes.
 
-Holding back is safe for as long as it takes, and a heavy load can take long. So the fault waits for
-a power test to show a door that gapes, or a probe that hides much of the heater's effect.
+Holding back is safe for as long as it takes. The fault waits for a power test to show a door that
+gapes, or a probe that hides much of the heater's effect. Once a test has shown neither, the oven is
+only held back: a sound one can stay in doubt for hours, and any later load would then condemn it.
 """
 
 from ovend.safety import thresholds as t
@@ -16,8 +17,9 @@ from ovend.units import format_duration
 
 class LastingDoubt:
     def __init__(self) -> None:
-        self.test_due = self._tested = self._confirmed = self._gaping = self._deaf = False
-        self._held_s = self._dip_s = 0.0
+        self.test_due = self._tested = self._hidden = self._gaping = self._deaf = False
+        self._found_sound = False
+        self._held_s = self._dip_s = self._lost_celsius = 0.0
         self._recent_share = self._worst_share = 0.0
 
     def note_test(self, account: HeatAccount) -> None:
@@ -25,10 +27,10 @@ class LastingDoubt:
         self._tested, self._dip_s = True, 2.0 * t.SUDDEN_LAGS * account.memory_s
 
     def hear(self, answer: Answer, second: Second, account: HeatAccount) -> None:
-        hidden = abs(answer.shown_share) + answer.error_share < 1.0 - t.LATCH_SHARE
-        self._confirmed = hidden or not account.response.fitted
+        self._hidden = abs(answer.shown_share) + answer.error_share < 1.0 - t.LATCH_SHARE
         self._gaping = answer.followed and account.gaping(second)
-        self._deaf = hidden and not answer.followed
+        self._deaf = self._hidden and not answer.followed
+        self._found_sound |= answer.least_share > 1.0 - t.LATCH_SHARE and not self._gaping
 
     def check(
         self, second: Second, account: HeatAccount, missing: MissingHeat, grace_s: float
@@ -37,7 +39,9 @@ class LastingDoubt:
         self._watch_for_change(second, account, missing)
         self._gaping = self._gaping and self._held_s > 0.0 and account.gaping(second)
         held_back = second.short and missing.ceiling < 1.0 and missing.concern is not None
-        self._held_s += second.dt_s * (held_back or self._dip_s > 0.0)
+        if held_back or self._dip_s > 0.0:
+            self._held_s += second.dt_s
+            self._lost_celsius += account.expected_celsius - second.rise_celsius
         if not held_back:
             return None
         # A cold load may hold the reading down for as long as the heater takes to warm it.
@@ -48,7 +52,7 @@ class LastingDoubt:
             patience_s *= t.SHALLOW_PATIENCE
         if self._held_s < patience_s or self._dip_s > 0.0:
             return None
-        held_s, confirmed = self._held_s, self._confirmed or self._gaping
+        held_s, confirmed = self._held_s, self._confirmed(account)
         self._begin_again(share)
         large = min(share, missing.sudden_share) >= t.LATCH_SHARE or share >= t.OUT_SHARE
         if not (large and confirmed):
@@ -60,6 +64,13 @@ class LastingDoubt:
             "The oven may be hotter than it reads." + boil_advice(second),
         )
 
+    def _confirmed(self, account: HeatAccount) -> bool:
+        if self._found_sound or not (self._hidden or self._gaping):
+            return False
+        # A load can fake either sign for a while, and a guessed model for ever.
+        beyond_a_load = self._lost_celsius > account.heaviest_load_celsius
+        return self._deaf or (beyond_a_load and account.response.fitted)
+
     def _watch_for_change(self, second: Second, account: HeatAccount, missing: MissingHeat) -> None:
         share, dipping = missing.missing_share, self._dip_s > 0.0
         self._dip_s -= second.dt_s
@@ -69,9 +80,12 @@ class LastingDoubt:
             self._worst_share = max(self._worst_share, share)
         if share > self._recent_share + t.UPSET_SHARE or not missing.alert:
             self._begin_again(share)
+            self._lost_celsius = 0.0
+            self._found_sound &= missing.alert
         elif share < self._worst_share - t.RECOVERY_SHARE:
-            self._held_s, self._worst_share, self._confirmed = 0.0, share, False
+            self._held_s, self._worst_share, self._hidden = 0.0, share, False
+            self._lost_celsius = 0.0
 
     def _begin_again(self, share: float) -> None:
-        self._held_s, self._tested, self._confirmed = 0.0, False, False
+        self._held_s, self._tested, self._hidden = 0.0, False, False
         self._recent_share = self._worst_share = share

@@ -45,7 +45,8 @@ class Monitors:
 
     @property
     def concerns(self) -> list[Concern | None]:
-        return [self.extra.concern, self.frozen.concern, self._testing, self.missing.concern]
+        unanswered = self._testing or self.no_answer.concern
+        return [self.extra.concern, self.frozen.concern, unanswered, self.missing.concern]
 
     @property
     def ratio(self) -> float:
@@ -114,7 +115,7 @@ class Monitors:
             if account and not answer.void:
                 self._lasting.hear(answer, second, account)
                 self.missing.hear(answer, second, account)
-        elif not test and (self.no_answer.ratio >= 1.0 or self._lasting.test_due):
+        elif not test and (self.no_answer.test_due or self._lasting.test_due):
             response = account.response if account else Response.slowest(first_response_s)
             loss_per_s = account.loss_per_s if account else 0.0
             power = max(self.no_answer.backstop.mean_power, second.power / 2.0)

@@ -1,7 +1,8 @@
 """Heat that goes on being given to a reading that does not rise.
 
 The backstop sets the most that may go unanswered, and a model may only lower it. A cold oven has no
-excuse. A warm one is given the power test, and only that can condemn it.
+excuse, once that heat has had time to show. A warm one is given the power test, and only that can
+condemn it.
 """
 
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 from ovend.config.sections.limits import Safety
 from ovend.safety import thresholds as t
 from ovend.safety.backstop import Backstop
-from ovend.safety.fault import Fault
+from ovend.safety.fault import Concern, Fault
 from ovend.safety.heat_account import HeatAccount
 from ovend.safety.one_second_average import Second, follow, near_boiling
 from ovend.safety.progress import Progress, boil_advice
@@ -17,6 +18,12 @@ from ovend.safety.zigzag import Answer
 from ovend.units import format_duration
 
 _BEHIND_MEMORY_S = 30.0
+_WAITING = Concern(
+    "no_answer",
+    "The heater has not raised the reading yet. The power is cut, to give the heat time to show. "
+    "Check the element, and that the probe is in the oven.",
+    0.0,
+)
 
 
 @dataclass
@@ -33,12 +40,17 @@ class _Silence:
 
 class NoAnswer:
     def __init__(self, unanswered_s: float = 0.0) -> None:
-        self.ratio = 0.0  # a power test is due at 1
+        self.ratio = 0.0
+        self.concern: Concern | None = None
         self.backstop = Backstop(unanswered_s)
         self._progress, self._silence = Progress(), _Silence(0.0)
         self._behind_celsius = self._since_test_s = 0.0
         self._answered_power = 0.0  # this much has been seen to do no more than hold the oven
         self._unclear_tests = 0
+
+    @property
+    def test_due(self) -> bool:
+        return self.ratio >= 1.0 and not self.concern
 
     def check(
         self, second: Second, cold: bool, account: HeatAccount | None, settings: Safety
@@ -55,8 +67,13 @@ class NoAnswer:
         self.ratio = max(by_model, self.backstop.unanswered_s / most_s)
         # A door can bring a warm oven's air down to the room's, and a guess may be too keen.
         proven = account is None or by_model < 1.0 or _known(account, second)
+        self.concern = None
         if self.ratio >= 1.0 and second.wants_heat and proven and not self._silence.was_warm:
-            return self._fault(second, account)
+            # A guess that the oven is slow earns it more time, though no more heat.
+            guessed_slow = account and not account.response.fitted and by_model < 1.0
+            if not guessed_slow or self._silence.heating_s >= settings.first_response_s:
+                return self._fault(second, account)
+            self.concern = _WAITING
         return None
 
     def note_test(self) -> None:

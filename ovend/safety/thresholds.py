@@ -101,8 +101,10 @@ MOST_PATIENCE = 4.0  # times the usual tolerance, for a switch that has lately p
 TRIAL_LAGS = 1.5  # heat shows, or stops showing, within this
 COASTING_PATIENCE = 3.0  # times that: a rise that ends later was not ended by the contactor
 TRIAL_MEMORY_LAGS = 10.0  # after so long with no extra heat, the count starts again
-HEATER_PACE_SHARE = 0.4  # of the heater's own pace: a stuck switch keeps up at least this
-CREEP_SHARE = 0.15  # likewise: a slower rise cannot be seen to stop, unless it turns
+STUCK_POWER = 0.7  # what a stuck switch seems to give, on low mains and with some load
+CREEP_SHARE = (
+    0.15  # of the heater's own pace: a slower rise cannot be seen to stop, unless it turns
+)
 STEADY_SHARE = 0.75  # of its steepest: likewise
 FASTEST_GAIN = 1.2  # times the heater's rate with no losses: faster is something else
 QUICK_LAGS = 0.2  # the memory of that slope

@@ -85,6 +85,15 @@ def test_a_boil_that_was_not_allowed_names_the_setting():
     assert "safety.may_boil" in loop.status()["fault_message"]
 
 
+def test_an_oven_that_takes_three_minutes_to_show_its_first_degree_heats_without_a_full_tune():
+    loop = WatchedLoop(replace(SPECS["annealer"], delay_s=100, noise_celsius=0.25))
+    loop.command("PLANT 0.041 200", "SET 70", "ON")
+    loop.run(600)
+    assert (loop.oven.mode, loop.status()["warning"]) == ("heat", None)
+    assert [event.data["guard"] for event in loop.told("warning")] == ["no_answer"]
+    assert loop.rig.probe_celsius > 30
+
+
 def smoker():
     return holding("smoker", 110, tune=None, seconds=2400)
 

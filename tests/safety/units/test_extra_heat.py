@@ -251,12 +251,13 @@ def test_after_a_stop_any_move_is_tried_until_a_long_calm_has_passed(share, forg
     assert (bench.state == "free") == forgotten
 
 
-def way_at_latch(slope, smoothed=None, after=0.0):
+def way_at_latch(slope, smoothed=None, after=0.0, holding=0.0):
     """How far to its limit an oven gets, that rises at `slope` whatever the contactor does."""
     bench = Bench().move(3 * MOVE, dt_s=30.0)
-    for _ in range(6):
+    for _ in range(6 if after else 0):
         bench.move(after * DT)
     bench.books.slope_per_s = slope if smoothed is None else smoothed
+    bench.books.loss_per_s = holding * RATE / (HOT - ROOM)
     while not bench.move(slope * DT).fault and bench.celsius < MAX:
         assert bench.state == "open"
     gain = f"gained {bench.celsius - HOT:.0f} °C"
@@ -267,8 +268,14 @@ def way_at_latch(slope, smoothed=None, after=0.0):
 @pytest.mark.parametrize(
     ("changes", "early"),
     [
-        ({"slope": RATE, "smoothed": 1.05 * t.HEATER_PACE_SHARE * RATE}, True),
-        ({"slope": RATE, "smoothed": 0.95 * t.HEATER_PACE_SHARE * RATE}, False),
+        ({"slope": 1.05 * t.STUCK_POWER * RATE}, True),
+        (
+            {"slope": 0.95 * t.STUCK_POWER * RATE},
+            False,
+        ),  # a fire, with less than the heater's power
+        ({"slope": 0.3 * RATE, "holding": t.STUCK_POWER - 0.25}, True),
+        ({"slope": 0.95 * t.CREEP_SHARE * RATE, "holding": 1.0}, False),
+        ({"slope": RATE, "smoothed": 0.9 * t.STEADY_SHARE * RATE, "holding": 0.5}, False),  # noise
         ({"slope": 1.1 * RATE}, True),
         ({"slope": 2.2 * RATE}, False),  # faster than the heater can be
         ({"slope": 1.05 * t.STEADY_SHARE * RATE, "after": RATE}, True),

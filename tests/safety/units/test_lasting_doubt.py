@@ -34,11 +34,13 @@ class Bench:
     def __init__(self, share=DEEP, celsius=CELSIUS, answer=HIDDEN, fitted=True, **changes):
         self.lasting, self.books = LastingDoubt(), account(celsius, fitted=fitted)
         self.celsius, self.answer, self.tests = celsius, answer, 0
+        self.lost_per_s = 1000.0  # more than any load takes
         held = {"alert": True, "sudden_share": 1.0, "ceiling": 0.5, "concern": Concern("", "")}
         self.missing = SimpleNamespace(missing_share=share, **held | changes)
 
     def step(self, dt_s=DT, **fields):
         each = second(self.celsius, dt_s=dt_s, **fields)
+        self.books.expected_celsius = self.lost_per_s * dt_s
         fault = self.lasting.check(each, self.books, self.missing, GRACE)
         if self.lasting.test_due:
             self.tests += 1
@@ -89,7 +91,8 @@ def test_only_a_large_sudden_fall_or_a_probe_that_shows_nothing_latches(sudden, 
         (Answer(2.0, -2.0, 2.3), False, True, None),  # a door in the middle of the test
         (FOLLOWED, True, True, "unexplained_fall"),
         (UNCLEAR, True, True, None),
-        (UNCLEAR, False, False, "unexplained_fall"),
+        (HIDDEN, True, False, None),  # a guess can fake both
+        (Answer(2.0, 0.0, 0.3), False, False, "no_heat"),
     ],
 )
 def test_the_power_test_must_show_a_hidden_heater_or_an_open_door(answer, gaping, fitted, name):
@@ -97,6 +100,34 @@ def test_the_power_test_must_show_a_hidden_heater_or_an_open_door(answer, gaping
     bench.books.gaping = lambda second: gaping
     fault = bench.until_fault()[1]
     assert (fault and fault.name) == name
+
+
+@pytest.mark.parametrize(("wall", "waits"), [(0.0, 1), (2.0, 3)])
+def test_the_wait_is_repeated_until_more_heat_is_lost_than_a_load_can_take(wall, waits):
+    bench = Bench()
+    bench.books = account(CELSIUS, wall_per_s=wall / 1e6, wall_lag_s=1e6)
+    bench.lost_per_s = 1.1 * t.HEAVIEST_LOADS * (CELSIUS - ROOM) / PATIENCE
+    assert bench.until_fault()[0] == approx(waits * PATIENCE, abs=waits * DT)
+
+
+@pytest.mark.parametrize("change", [2 * t.UPSET_SHARE, -2 * t.RECOVERY_SHARE])
+def test_a_new_fall_or_a_recovery_may_be_another_load(change):
+    bench = Bench(0.7)
+    bench.wait(20)
+    bench.lost_per_s, bench.missing.missing_share = 0.0, 0.7 + change
+    assert bench.until_fault() == (None, None)
+
+
+def test_an_oven_that_a_test_has_found_sound_is_only_held_back_until_that_doubt_ends():
+    bench = Bench(answer=FOLLOWED)
+    bench.until_test()
+    bench.answer = HIDDEN  # a heavy load goes in
+    bench.missing.missing_share += 2 * t.UPSET_SHARE
+    assert bench.until_fault() == (None, None)
+    bench.missing.alert = False
+    bench.step()
+    bench.missing.alert = True
+    assert bench.until_fault()[1].name == "unexplained_fall"
 
 
 def test_a_door_that_is_shut_after_the_test_confirms_nothing():

@@ -117,7 +117,20 @@ def test_only_a_fitted_model_of_a_slow_oven_may_stretch_the_backstop(fitted):
     most_s = LAG + t.COLD_OWED_CELSIUS / 0.02 if fitted else MOST_S
     bench.books.slope_per_s = 1.0  # so that the model is owed nothing
     assert bench.move(dt_s=most_s / 2).ratio == approx(0.5)
-    assert bench.move(dt_s=most_s / 2 + 1).fault.name == "no_heat"
+    assert (bench.move(dt_s=most_s / 2 + 1).ratio > 1.0) != fitted
+    assert (bench.fault and bench.fault.name) == ("no_heat" if fitted else None)
+
+
+@pytest.mark.parametrize("rises", [False, True])
+def test_an_oven_that_is_guessed_to_be_slow_has_its_power_cut_while_the_heat_may_still_show(rises):
+    bench = Bench(ROOM, rate_celsius_per_s=0.02, fitted=False)
+    assert bench.until_change() == MOST_S
+    assert_tells(bench.concern, "no_answer", "time to show")
+    bench.move(dt_s=SAFETY.first_response_s - MOST_S - DT, power=0.0)
+    assert (bench.concern.ceiling, bench.test_due, bench.fault) == (0.0, False, None)
+    bench.move(3 * MOVE * rises, power=0.0)
+    assert bench.concern is None
+    assert (bench.fault and bench.fault.name) == (None if rises else "no_heat")
 
 
 @pytest.mark.parametrize(("fall", "name"), [(1.9, "no_heat"), (2.1, "probe_reversed")])
