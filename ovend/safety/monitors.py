@@ -98,7 +98,7 @@ class Monitors:
         found.append(self._test_power(second, account, settings.safety.first_response_s))
         limits = settings.limits
         rationed_s = limits.average_window_s * (limits.max_average_power < limits.max_power)
-        found.append(self._stall.check(second, t.UNREACHABLE_S + rationed_s))
+        found.append(self._stall.check(second, t.UNREACHABLE_S + rationed_s, missing.alert))
         faults = [fault for fault in found if fault]
         if faults:
             missing.condemn()

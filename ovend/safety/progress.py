@@ -30,10 +30,14 @@ class Stall:
 
     def __init__(self) -> None:
         self._progress = Progress()
-        self._stalled_s = 0.0
+        self._stalled_s, self._from_celsius = 0.0, -math.inf
 
-    def check(self, second: Second, patience_s: float) -> Fault | None:
-        if self._progress.made(second) or second.boiling:
+    def check(self, second: Second, patience_s: float, heat_missing: bool = False) -> Fault | None:
+        """A fall while heat is missing may be a cold load's, and is another monitor's to judge."""
+        if not self._stalled_s or not heat_missing:
+            self._from_celsius = second.celsius
+        fell = second.celsius < self._from_celsius - second.moved_celsius
+        if self._progress.made(second) or second.boiling or fell:
             self._stalled_s = 0.0
         elif second.short and second.flat_out and second.target_celsius is not None:
             self._stalled_s += second.dt_s

@@ -49,6 +49,16 @@ def test_a_gain_or_a_boil_restarts_the_wait(changes):
     assert stalled(stall, 99.5) is None
 
 
+@pytest.mark.parametrize(
+    ("moves", "heat_missing", "latches"), [(1.1, True, False), (0.9, True, True), (5, False, True)]
+)
+def test_a_fall_that_a_cold_load_may_explain_restarts_the_wait(moves, heat_missing, latches):
+    stall = Stall()
+    stalled(stall, 90)
+    fallen = second(HOT - moves * t.MOVED_CELSIUS, dt_s=20, **PUSHING)
+    assert bool(stall.check(fallen, 100.0, heat_missing)) == latches
+
+
 def test_switching_off_forgets_a_stall_only_slowly():
     stall = Stall()
     stalled(stall, 90)
