@@ -15,7 +15,7 @@ from ovend.files.yaml_document import KeyPath, Mistake, YamlDocument
 _MOST_MISTAKES = 20
 _OUT_OF_RANGE = {"greater_than", "greater_than_equal", "less_than", "less_than_equal"}
 # A slip of indentation, or a URL, puts a secret into another key's value.
-_HOLDS_SECRET = re.compile(r"password|passwd|token|secret|@", re.IGNORECASE)
+_HOLDS_SECRET = re.compile(r"password|passwd|token|secret|@|://", re.IGNORECASE)
 
 
 @dataclass

@@ -34,6 +34,8 @@ from tests.bench.daemon_rig import (
     running_daemon,
     write_config,
 )
+from tests.support.alert_server import AlertServer
+from tests.support.daemon import eventually
 
 _DAY_S = 86400.0
 _FAST, _FASTEST = 100, 10_000
@@ -100,11 +102,7 @@ def _rows(seconds: float, commands: int, starts: int, days: float) -> Iterator[R
             yield Row(f"`ovend ctl status`, worst of {starts}", worst_ms, "ms", 300)
             yield from _latency(daemon, port, commands)
 
-        with running_daemon(configure(_FAST, web={"port": 0})) as daemon:
-            _settle(daemon, partial(configure, web={"port": 0}))
-            percent = _cpu_percent(daemon, _viewing(daemon.client.status()["dashboard"], seconds))
-            yield Row("CPU, with the dashboard open in one page", percent, "%")
-            yield Row("Resident memory, with the dashboard", daemon.resident_mb(), "MB", 100)
+        yield from _fully_equipped(configure, seconds)
 
         _write_long_profile(Path(name) / "profiles", 2 * seconds)
         with running_daemon(configure(1, web={"port": 0})) as daemon:
@@ -113,6 +111,21 @@ def _rows(seconds: float, commands: int, starts: int, days: float) -> Iterator[R
 
         with running_daemon(configure(_FASTEST, safety={"max_run_time": "365 d"})) as daemon:
             yield from _long_run(daemon, days)
+
+
+def _fully_equipped(configure: Configure, seconds: float) -> Iterator[Row]:
+    """With a page open, and once an alert and a dead-man ping have loaded all that they need."""
+    with AlertServer() as server:
+        alerts = {"urls": [server.url], "ping_url": server.ping_url}
+        configure = partial(configure, web={"port": 0}, alerts=alerts)
+        with running_daemon(configure(_FAST)) as daemon:
+            _settle(daemon, configure)
+            daemon.client.command("ALERT TEST")
+            eventually(lambda: server.alerts and server.pings, "an alert and a ping")
+            percent = _cpu_percent(daemon, _viewing(daemon.client.status()["dashboard"], seconds))
+            yield Row("CPU, with alerts and the dashboard open in one page", percent, "%", 3)
+            megabytes = daemon.resident_mb()
+            yield Row("Resident memory, with alerts and the dashboard", megabytes, "MB", 100)
 
 
 def _settle(daemon: RunningDaemon, configure: Configure) -> None:

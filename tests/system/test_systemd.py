@@ -27,6 +27,18 @@ $pip list --local --format=freeze | grep -vE '^(ovend|pip|setuptools)==' >/tmp/w
 $pip download --quiet --no-deps --dest /var/wheels --requirement /tmp/wheels.txt
 $pip download --quiet --dest /var/wheels setuptools
 """
+HOOK = """
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+class Hook(BaseHTTPRequestHandler):
+    def do_POST(self):
+        with open("/root/heard", "ab") as heard:
+            heard.write(self.rfile.read(int(self.headers["Content-Length"])))
+        self.send_response(200)
+        self.end_headers()
+
+HTTPServer(("127.0.0.1", 9000), Hook).serve_forever()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -111,6 +123,23 @@ def test_the_journal_has_structured_fields(machine):
     (entry,) = eventually(logged, "the command in the journal")
     assert entry["_SYSTEMD_UNIT"] == "ovend.service"
     assert (entry["_UID"], entry["_CAP_EFFECTIVE"]) == (machine.read("id -u ovend"), "0")
+
+
+def test_an_alert_gets_out_of_the_sandbox_even_at_a_stop(machine):
+    machine.path("/root/hook.py").write_text(HOOK)
+    machine.run(
+        "systemd-run --unit=hook --property=DefaultDependencies=no python3 /root/hook.py\n"
+        "echo json://localhost:9000/s3cr3t | install -m 640 -g ovend /dev/stdin /etc/ovend/urls\n"
+        f"echo 'alerts: {{urls_file: urls}}' >>{CONFIG}\n"
+        "systemctl reload ovend"
+    )
+    eventually(lambda: status(machine)["alerts"], "the reload")
+    heat(machine)
+    machine.run("systemctl restart ovend")
+    heard = machine.path("/root/heard")
+    eventually(lambda: heard.exists() and "ovend was stopped" in heard.read_text(), "the alert")
+    assert "s3cr3t" not in machine.read("journalctl --unit=ovend --all --output=verbose")
+    machine.run("systemctl stop hook")
 
 
 def test_reload_applies_a_good_file_and_refuses_a_bad_one(machine):

@@ -52,6 +52,13 @@ class Alerts(Section):
             raise ValueError(_NOT_A_WEB_ADDRESS)
         return url
 
+    @field_validator("urls_file", "ping_url_file")
+    @classmethod
+    def _not_a_url(cls, path: Path | None) -> Path | None:
+        if path and ":/" in str(path):  # a path is shown in logs
+            raise ValueError("takes a file's name: put a URL itself under urls or ping_url")
+        return path
+
     @model_validator(mode="after")
     def _one_ping(self) -> Self:
         if self.ping_url and self.ping_url_file:

@@ -29,6 +29,7 @@ LONGEST_RETRY_S = 300.0
 
 _TURN_S = 1.0  # while anything waits
 _LAST_TRY_S = 10.0  # at a shutdown
+_BUG = "alerts could not be sent: this is a bug, and the log has more"
 
 Deliver = Callable[[Mapping[Destination, Sequence[Message]]], dict[Destination, Delivery]]
 
@@ -106,8 +107,9 @@ class Courier:
                         self._work.get_nowait()()
                 self._turn()
             except Exception:  # no failure of an alert is worth a firing
-                log.exception("alerts could not be sent")
-                self.error = "alerts could not be sent: this is a bug, and the log has more"
+                if self.error != _BUG:
+                    log.exception("alerts could not be sent")
+                self.error = _BUG
             is_idle = not (self._is_sending or self._file_problem) and self._outbox.is_at_rest
         self._outbox.save(is_last=True)
 

@@ -35,6 +35,7 @@ class AlertDesk:
         self._publish = publish
         self._watch = AlertWatch()
         self._events: list[Event] = []
+        self._bug: str | None = None
         self._courier: Courier | None = None
         self._dead_man: DeadManSwitch | None = None
         self._tests: list[tuple[QueuedCommand, Future[tuple[bool, str]]]] = []
@@ -68,7 +69,7 @@ class AlertDesk:
         errors = (part.error for part in (courier, self._dead_man) if part)
         return {
             "waiting": courier.waiting if courier else 0,
-            "error": "; ".join(filter(None, errors)) or None,
+            "error": "; ".join(filter(None, [self._bug, *errors])) or None,
         }
 
     def note(self, events: Iterable[Event]) -> None:
@@ -77,8 +78,13 @@ class AlertDesk:
 
     def look(self, may_resume: bool = False) -> None:
         events, self._events = self._events, []
-        for alert in self._watch.look(events, self._port.status(), may_resume):
-            self._raise(alert)
+        try:
+            for alert in self._watch.look(events, self._port.status(), may_resume):
+                self._raise(alert)
+        except Exception:  # no failure of an alert is worth a firing
+            if not self._bug:
+                log.exception("an alert could not be raised")
+            self._bug = "an alert could not be raised: this is a bug, and the log has more"
 
     def tell_of_resuming(self, verdict: str) -> None:
         self._raise(self._watch.of_resuming(verdict, self._port.status()))

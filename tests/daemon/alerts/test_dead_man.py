@@ -65,6 +65,8 @@ def test_a_failure_is_shown_without_the_url_until_it_works_again(rig, server, ca
     "keys",
     [
         {"ping_url": f"hc.invalid/{SECRET}"},
+        {"ping_url_file": f"https://hc.invalid/{SECRET}"},
+        {"ping_interval": f"https://hc.invalid/{SECRET}"},
         {"ping_url": f"file:///{SECRET}"},
         {"ping_url": f"https://me:{SECRET}@hc.invalid/"},
         {"ping_url": f"https://hc.invalid/{SECRET}", "ping_interval": "5 s"},
