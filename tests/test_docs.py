@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from ovend.interfaces.web.advice import read_advice
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -25,13 +27,17 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
 
 
-def test_the_safety_page_names_every_fault():
+def test_every_fault_and_warning_has_its_advice():
     sources = [*(ROOT / "ovend").rglob("*.py"), *(ROOT / "rt_helper").rglob("*.py")]
-    raised = re.compile(r'\b(?:Fault|Trouble|trip)\(\s*"(\w+)"')
-    names = {name for path in sources for name in raised.findall(path.read_text())}
-    page = (ROOT / "docs/safety.md").read_text()
-    assert "no_heat" in names
-    assert {name for name in names if f"`{name}`" not in page} == set()
+    raised = re.compile(r'\b(?:Fault|Trouble|trip|Concern|_report)\(\s*(?:oven, )?"(\w+)"(?: if [^"]* else "(\w+)")?')
+    found = (names for path in sources for names in raised.findall(path.read_text()))
+    names = {name for names in found for name in names if name}
+    assert {"no_heat", "unexplained_fall", "heat_missing"} <= names
+    page = (ROOT / "ovend/interfaces/web/static/advice.js").read_text()
+    names |= set(re.findall(r'(?:return|\?|:) "([\w ]+)"', page))
+    advice = read_advice()
+    assert names == set(advice) - {"The page does not open", "The firing came out wrong"}
+    assert all(len(lines) > 1 for lines in advice.values())
 
 
 @pytest.mark.parametrize("file", ["docs/tuning.md", "ovend/interfaces/web/static/index.html"])

@@ -57,7 +57,7 @@ build_release() {
     # be held in the little memory that a Pi Zero has.
     local scratch=$release/scratch
     mkdir -p "$scratch/source"
-    cp -R "$SOURCE"/{pyproject.toml,README.md,ovend,rt_helper} "$scratch/source"
+    cp -RL "$SOURCE"/{pyproject.toml,README.md,ovend,rt_helper} "$scratch/source"
     chmod -R a+rX "$scratch/source"
     local pip=(env TMPDIR="$scratch" "$release/bin/pip" install --quiet --no-cache-dir
         --disable-pip-version-check --no-warn-conflicts --only-binary :all:)

@@ -114,6 +114,8 @@ def test_the_door_and_a_broken_probe(start, visit):
     cause = daemon.wait_for(lambda status: status["fault"])["fault_message"]
     expect(page.locator("#fault-message")).to_have_text(cause)
     expect(page.locator("#fault")).to_be_in_viewport()
+    page.locator("#fault").get_by_text("What to do").click()
+    expect(page.locator("#fault li").first).to_contain_text("A wire is loose.")
     press(page, "Reset")
     expect(page.locator("#reply.refused")).to_be_visible()
     audit(page, "fault")
@@ -132,7 +134,7 @@ def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
     expect(ticks.first).to_have_text("\u22122 min")
     assert {"\u2212110 s", "\u22121 min", "\u221210 s"} <= set(ticks.all_text_contents())
     expect(page.locator("#warnings")).to_be_hidden()
-    notes, changes = page.locator("#warnings li"), {}
+    notes, changes = page.locator("#warning-list li"), {}
 
     def change(route):
         live = route.fetch().json()
@@ -148,6 +150,8 @@ def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
     page.locator("#unit").click()
     expect(notes).to_have_text([MARKUP, f"{limited} 356 °F."])
     assert page.locator("img").count() == 1  # the logo
+    page.locator("#warnings").get_by_text("What to do").click()
+    expect(page.locator("#warning-advice")).to_contain_text("The probe has slipped.")
     audit(page, "guard")
 
     changes.update(mode="off", run=None, warning=None)

@@ -10,6 +10,7 @@ from aiohttp import web
 
 from ovend.errors import CommandError
 from ovend.interfaces.web.access import read_field
+from ovend.interfaces.web.advice import read_advice
 from ovend.interfaces.web.history import History
 from ovend.interfaces.web.link import Link
 from ovend.interfaces.web.preview import cool_in_s, preview
@@ -30,12 +31,14 @@ class Api:
         self._status_seen_s = time.monotonic()
         self._config = link.port.config
         self._reloads = 0
+        self._advice = read_advice()
 
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get("/api/live", self._live),
             web.post("/api/command", self._command),
             web.get("/api/profile", self._profile),
+            web.get("/api/advice", self._advise),
             web.get("/api/cones", self._cones),
         ]
 
@@ -92,6 +95,12 @@ class Api:
         except (CommandError, ValueError) as error:
             raise web.HTTPNotFound(text=wording.say(str(error))) from None
         return web.json_response(preview(self._port, wording, profile, "from_here" in query))
+
+    async def _advise(self, request: web.Request) -> web.Response:
+        if not (entry := self._advice.get(request.query.get("name", ""))):
+            raise web.HTTPNotFound(text="The manual has no entry for this.")
+        meaning, *causes = map(self._link.wording(request).say, entry)
+        return web.json_response({"meaning": meaning, "causes": causes})
 
     async def _cones(self, _request: web.Request) -> web.Response:
         return web.json_response({"cones": [[it.name, it.usual_celsius] for it in CONES.values()]})

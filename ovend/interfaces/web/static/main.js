@@ -1,5 +1,6 @@
 // Asks the daemon for news, and hands it to each part of the page.
 
+import * as advice from "./advice.js";
 import { Refusal, explain, get, isLoggedIn, logIn, logOut, renewOldToken, tell } from "./api.js";
 import * as controls from "./controls.js";
 import * as cones from "./cones.js";
@@ -22,7 +23,7 @@ const STALLED_S = 3;
 const MOST_ROWS = 5000; // beyond this, fetch the daemon's thinned history afresh
 const CAUTION = "It may still be heating: check it in person.";
 
-const PARTS = [now, sound, steering, controls, liveChart, cones, profiles, start, editor, runs];
+const PARTS = [now, advice, sound, steering, controls, liveChart, cones, profiles, start, editor, runs];
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 let live = null;

@@ -144,7 +144,7 @@ export function render(live) {
   setText("countdown", countdownText);
   setText("power", format.percent(status.power));
   setList("chips", chips(status));
-  setList("warnings", notes);
+  setList("warning-list", notes);
   show("warnings", notes.length);
   const faultIsNew = status.fault && byId("fault").hidden;
   show("fault", status.fault);
