@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from ovend.daemon.alerts.fault_advice import FAULT_ADVICE
 from ovend.interfaces.web.advice import read_advice
 
 ROOT = Path(__file__).parent.parent
@@ -29,10 +30,11 @@ def test_the_readme_lists_every_page():
 
 def test_every_fault_and_warning_has_its_advice():
     sources = [*(ROOT / "ovend").rglob("*.py"), *(ROOT / "rt_helper").rglob("*.py")]
-    raised = re.compile(r'\b(?:Fault|Trouble|trip|Concern|_report)\(\s*(?:oven, )?"(\w+)"(?: if [^"]* else "(\w+)")?')
+    raised = re.compile(r'\b(?:Fault|Trouble|trip|Concern)\(\s*"(\w+)"(?: if [^"]* else "(\w+)")?')
     found = (names for path in sources for names in raised.findall(path.read_text()))
     names = {name for names in found for name in names if name}
     assert {"no_heat", "unexplained_fall", "heat_missing"} <= names
+    names |= set(FAULT_ADVICE)  # to which the alerts point
     page = (ROOT / "ovend/interfaces/web/static/advice.js").read_text()
     names |= set(re.findall(r'(?:return|\?|:) "([\w ]+)"', page))
     advice = read_advice()

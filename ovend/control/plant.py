@@ -1,4 +1,4 @@
-"""The textbook description of an oven, as the NVS keys hold it."""
+"""The textbook description of an oven: the gain, dead time and lags that `PLANT` takes."""
 
 from dataclasses import dataclass
 

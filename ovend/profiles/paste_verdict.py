@@ -4,7 +4,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from ovend.profiles.paste import Paste, Window
+from ovend.profiles.solder_paste import Paste, Window
 
 LABELS = {
     "ramp": "ramp",

@@ -9,8 +9,8 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from ovend.profiles.cones import CONES
-from ovend.profiles.paste import Paste
 from ovend.profiles.segments import ConeRamp, Cool, Hold, Leg, Ramp, Segment, is_soak
+from ovend.profiles.solder_paste import Paste
 
 Waypoint = tuple[float, float]  # seconds, °C
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from ovend.profiles.paste import Paste, Window
 from ovend.profiles.paste_verdict import PasteMeter
+from ovend.profiles.solder_paste import Paste, Window
 from tests.support.loop import Loop
 
 WINDOWS = {

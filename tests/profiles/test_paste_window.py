@@ -2,7 +2,7 @@ import pytest
 
 from ovend.errors import FileError
 from ovend.profiles.formats import read_profile
-from ovend.profiles.paste import Window, paste_from_facts
+from ovend.profiles.solder_paste import Window, paste_from_facts
 
 STEPS = "steps:\n- ramp: 240 °C\n"
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import ovend
+from tests.support.broken_oven import LAWS
 from tests.support.loop import Loop
 from tests.support.tuned import tuned_state
 
@@ -23,7 +24,7 @@ LINES = [
 
 class AnyHistory(RuleBasedStateMachine):
     @initialize(
-        law=st.sampled_from(["mpc", "predictive_pi", "pid", "lookahead"]), tuned=st.booleans()
+        law=st.sampled_from(LAWS), tuned=st.booleans()
     )
     def start(self, law, tuned):
         limits = {"max_setpoint": 110, "max_temp": MAX_TEMP, "max_power": MAX_POWER * 100}

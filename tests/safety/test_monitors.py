@@ -8,6 +8,7 @@ import pytest
 
 import ovend
 from rt_helper.sim.rigs import RIGS
+from tests.support.broken_oven import LAWS
 from tests.support.loop import Loop, make_config
 from tests.support.tuned import tuned_state
 
@@ -34,7 +35,7 @@ def until_fault(loop, longest_s=2000):
     return loop.status()["fault"], seconds, peak
 
 
-@pytest.mark.parametrize("law", ["mpc", "predictive_pi", "pid", "lookahead"])
+@pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize(
     ("breakage", "fault", "within_s"),
     [
@@ -53,7 +54,7 @@ def test_a_breakage_while_holding(law, breakage, fault, within_s):
     assert peak < 185
 
 
-@pytest.mark.parametrize("law", ["mpc", "predictive_pi", "pid", "lookahead"])
+@pytest.mark.parametrize("law", LAWS)
 def test_a_stuck_switch_is_cut_off_at_once_and_latches_when_that_is_proven(law):
     loop = holding(control={"law": law})
     loop.rig.broken.add("stuck_on")
@@ -203,7 +204,7 @@ def test_a_target_out_of_reach_is_a_fault():
     assert until_fault(loop, 9000)[0] == "target_unreachable"
 
 
-@pytest.mark.parametrize("law", ["mpc", "predictive_pi", "pid", "lookahead"])
+@pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize("noise_celsius", [0.0, 0.4])
 def test_ordinary_use_raises_no_alarm(law, noise_celsius):
     spec = replace(RIGS["toaster"], noise_celsius=noise_celsius)

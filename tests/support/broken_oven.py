@@ -2,6 +2,8 @@
 
 import contextlib
 import copy
+from typing import get_args
+from ovend.config.sections.control import LawName
 from functools import cache
 
 from hypothesis import HealthCheck, settings
@@ -13,7 +15,7 @@ from rt_helper.sim.catalog import SPECS
 from tests.support.loop import STEP_S, Loop
 from tests.support.tuned import tuned_state
 
-LAWS = ("mpc", "predictive_pi", "pid", "lookahead")
+LAWS = get_args(LawName)
 COOLED_CELSIUS = 10.0  # above the room
 REACTION_S = 3.0  # for several reads to agree, and a relay to let go
 

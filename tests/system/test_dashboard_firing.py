@@ -3,6 +3,7 @@
 import json
 import re
 import threading
+from contextlib import closing
 from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -11,6 +12,7 @@ from playwright.sync_api import expect
 
 from ovend.profiles.library import examples_folder
 from tests.support import browser as support
+from tests.support.alert_server import AlertServer
 from tests.support.browser import DESKTOP, MARKUP, WAIT_MS, audit, expect_line, press, start_profile
 from tests.support.daemon import TOASTER_PLANT, eventually
 
@@ -35,17 +37,8 @@ def kiln(speed):
 
 @pytest.fixture
 def inbox():
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            server.alerts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.alerts = []
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    with closing(AlertServer()) as server:
         yield server
-        server.shutdown()
 
 
 def row(page, number):
@@ -60,7 +53,7 @@ def fill_row(page, number, rate, degrees, hold=""):
 
 
 def test_a_whole_firing_from_a_phone_in_fahrenheit(start, visit, inbox):
-    alerts = {"urls": [f"json://127.0.0.1:{inbox.server_port}"]}
+    alerts = {"urls": [inbox.url]}
     daemon = start(profiles=(), display_unit="F", alerts=alerts, **kiln(speed=250))
     page = visit(daemon)
     page.evaluate(f"() => {{{COUNT_TONES}}}")
@@ -96,10 +89,7 @@ def test_a_whole_firing_from_a_phone_in_fahrenheit(start, visit, inbox):
     assert "°C" not in page.locator("main").inner_text()
     expect(page.locator("#mode")).to_have_text("Off, and still hot", timeout=3 * WAIT_MS)
 
-    def finished():
-        return next((it for it in inbox.alerts if "finished" in it["title"].lower()), None)
-
-    alert = eventually(finished, "the alert")
+    alert = inbox.wait_for("finished")
     assert "Kiln" in alert["title"]
     assert "°F" in alert["message"]
     page.locator("#run-list summary").first.click()

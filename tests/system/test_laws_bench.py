@@ -1,5 +1,6 @@
 from click.testing import CliRunner
 
+from tests.support.broken_oven import LAWS
 from tests.bench.laws import main
 
 
@@ -9,6 +10,6 @@ def test_every_law_is_scored_and_none_beats_the_physical_limit(tmp_path):
     assert result.exit_code == 0, result.output
     rows = [line.split(" | ") for line in result.output.splitlines() if "hot_plate | `" in line]
     settles = {row[1].strip("`"): float(row[2].replace("never", "inf")) for row in rows}
-    assert set(settles) == {"mpc", "predictive_pi", "pid", "lookahead"}
+    assert set(settles) == set(LAWS)
     assert 0.99 <= min(settles.values()) == settles["mpc"] < 1.15
     assert picture.read_bytes().startswith(b"\x89PNG")

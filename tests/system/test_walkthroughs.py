@@ -16,6 +16,7 @@ import pytest
 import yaml
 
 from ovend import load_config
+from ovend.interfaces.mqtt_topics import Topics
 from ovend.profiles.library import examples_folder
 from tests.support.daemon import OVEND, Daemon
 
@@ -87,10 +88,12 @@ class Reader:
 @pytest.mark.parametrize("name", ["first-firing", "first-reflow", "first-drying"])
 def test_a_walkthrough(name, tmp_path, broker):
     page = (DOCS / f"{name}.md").read_text()
-    with closing(Reader(tmp_path, broker)) as reader, closing(broker.client("#")) as listener:
+    with closing(Reader(tmp_path, broker)) as reader:
         for kind, text, wait, condition in PARTS.findall(page):
             getattr(reader, kind or wait)(text or condition)
         assert ": done" in reader.printed
         if entities := set(re.findall(r"`((?:\w*sensor|climate|select|button)\.\w+)`", page)):
-            found = listener.wait_for("homeassistant/device/ovend_dryer/config")["components"]
+            topic = Topics(reader.settings["name"], "homeassistant").discovery
+            with closing(broker.client(topic)) as listener:
+                found = listener.wait_for(topic)["components"]
             assert entities <= {each["default_entity_id"] for each in found.values()}

@@ -4,8 +4,8 @@ from dataclasses import asdict
 from typing import Any
 
 from ovend.analysis.report.data import RunData
-from ovend.profiles.paste import UNITS
 from ovend.profiles.paste_verdict import Verdict
+from ovend.profiles.solder_paste import UNITS
 
 
 def report_fields(run: RunData) -> dict[str, Any]:

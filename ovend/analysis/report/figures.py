@@ -12,8 +12,8 @@ from ovend.files.run_log_format import RunSummary, to_number
 from ovend.files.run_log_lines import CONE_OFFSET
 from ovend.profiles.cones import CONES
 from ovend.profiles.heat_work import HeatWork
-from ovend.profiles.paste import paste_from_facts
 from ovend.profiles.paste_verdict import PasteMeter, Verdict
+from ovend.profiles.solder_paste import paste_from_facts
 
 _SHORTEST_RATE_WINDOW_S = 10.0
 _RATE_WINDOW_SHARE = 0.005  # a long, slow run needs a long window to rise above the noise

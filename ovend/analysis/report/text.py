@@ -10,9 +10,9 @@ from ovend.analysis.report.figures import Figures
 from ovend.analysis.report.scale import CELSIUS, Scale
 from ovend.analysis.report.tracking import HoldFigures
 from ovend.interfaces.summary import wear_rows
-from ovend.profiles.paste import UNITS
 from ovend.profiles.paste_verdict import LABELS, Check
 from ovend.profiles.segments import format_rate
+from ovend.profiles.solder_paste import UNITS
 from ovend.units import format_duration
 
 _MOST_LISTED = 12

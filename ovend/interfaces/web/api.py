@@ -12,7 +12,7 @@ from ovend.errors import CommandError
 from ovend.interfaces.web.access import read_field
 from ovend.interfaces.web.advice import read_advice
 from ovend.interfaces.web.history import History
-from ovend.interfaces.web.link import Link
+from ovend.interfaces.web.oven_link import OvenLink
 from ovend.interfaces.web.preview import cool_in_s, preview
 from ovend.profiles import typed
 from ovend.profiles.cones import CONES
@@ -23,7 +23,7 @@ _LONGEST_LOOK_S = 1.0
 
 
 class Api:
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: OvenLink) -> None:
         self._link, self._port = link, link.port
         self._history = History()
         self._epoch = secrets.token_hex(4)  # tells a page that its history is from an earlier run

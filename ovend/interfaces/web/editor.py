@@ -15,7 +15,7 @@ from ovend.files.text import decode_text
 from ovend.interfaces.web.access import read_model
 from ovend.interfaces.web.editor_draft import Draft, ProfileFile, as_file
 from ovend.interfaces.web.editor_rows import rows_of
-from ovend.interfaces.web.link import Link
+from ovend.interfaces.web.oven_link import OvenLink
 from ovend.interfaces.web.preview import preview
 from ovend.profiles.folder import ChangedError, ProfileFolder, Stored
 from ovend.profiles.formats import MAX_PROFILE_BYTES, WORKBOOKS, parse_profile
@@ -41,7 +41,7 @@ class _Deleting(BaseModel):
 
 
 class Editor:
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: OvenLink) -> None:
         self._link = link
         # Off the loop, which must stay free for an Off. One worker, so that saves take turns.
         self._worker = ThreadPoolExecutor(1, "web-editor")

@@ -14,7 +14,7 @@ from ovend.errors import FileError
 from ovend.files.atomic import write_atomically
 from ovend.files.run_log_format import find_run, list_runs, note_path, read_note, read_thinned
 from ovend.interfaces.web.access import read_model
-from ovend.interfaces.web.link import Link
+from ovend.interfaces.web.oven_link import OvenLink
 from ovend.interfaces.web.run_report import read_report
 
 Result = TypeVar("Result")
@@ -31,7 +31,7 @@ class _Note(BaseModel):
 
 
 class PastRuns:
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: OvenLink) -> None:
         self._link = link
         self._state_dir = link.port.config.state_dir
         self._one_report = asyncio.Lock()

@@ -5,7 +5,7 @@ from typing import Any
 from ovend.core.runs.briefing import ASSUMED_ROOM_CELSIUS
 from ovend.interfaces.port import OvenPort
 from ovend.interfaces.web.wording import Wording
-from ovend.profiles.course import expected_course
+from ovend.profiles.expected_course import expected_course
 from ovend.profiles.profile import Profile
 from ovend.status import Status
 

@@ -16,8 +16,8 @@ from ovend.interfaces.web import page
 from ovend.interfaces.web.access import Gate, add_security_headers, report_errors
 from ovend.interfaces.web.api import Api
 from ovend.interfaces.web.editor import Editor
-from ovend.interfaces.web.link import Link
 from ovend.interfaces.web.login import Login
+from ovend.interfaces.web.oven_link import OvenLink
 from ovend.interfaces.web.past_runs import PastRuns
 from ovend.interfaces.web.token_file import TokenFile
 from ovend.interfaces.web.tokens import Tokens
@@ -69,7 +69,7 @@ def serve(
 async def _serve(
     port: OvenPort, gate: Gate, login: Login, listener: socket.socket, stopped: socket.socket
 ) -> None:
-    link, clients = Link(port), Clients()
+    link, clients = OvenLink(port), Clients()
     api = Api(link)
     app = web.Application(
         middlewares=[report_errors, gate.check, login.check, clients.note_request],

@@ -8,9 +8,9 @@ import yaml
 from ovend import units
 from ovend.errors import FileError
 from ovend.profiles.formats.limits import MAX_YAML_BYTES, MOST_STEPS
-from ovend.profiles.paste import SOAK_ZONE, UNITS, Paste
 from ovend.profiles.profile import Profile
 from ovend.profiles.segments import ConeRamp, Cool, Hold, Leg, Ramp
+from ovend.profiles.solder_paste import SOAK_ZONE, UNITS, Paste
 from ovend.units import Scale
 
 _SECONDS_PER = {"h": 3600.0, "min": 60.0, "s": 1.0}

@@ -8,7 +8,7 @@ from functools import partial
 from ovend import units
 from ovend.errors import FileError
 from ovend.files.yaml_document import YamlDocument
-from ovend.profiles.paste import SOAK_ZONE, UNITS, Paste, Window
+from ovend.profiles.solder_paste import SOAK_ZONE, UNITS, Paste, Window
 
 _Parse = Callable[[str], float]
 

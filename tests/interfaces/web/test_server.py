@@ -10,7 +10,7 @@ import pytest
 
 from ovend.errors import ConfigError, OvendError
 from ovend.files.run_log_lines import end_line, head_lines, sample_line
-from ovend.interfaces.web import link, page
+from ovend.interfaces.web import oven_link, page
 from ovend.interfaces.web.service import MAX_BODY_BYTES, MAX_CONNECTIONS
 from ovend.status import Record
 from tests.support.broker import DEADLINE_S
@@ -41,7 +41,7 @@ def test_a_command_is_carried_out_or_refused(site):
 
 
 def test_a_command_that_gets_no_answer_says_so(site, monkeypatch):
-    monkeypatch.setattr(link, "REPLY_TIMEOUT_S", 0.01)
+    monkeypatch.setattr(oven_link, "REPLY_TIMEOUT_S", 0.01)
     site.port.submit = lambda *_: None
     assert site.command("OFF")[0] == 504
 

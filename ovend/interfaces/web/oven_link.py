@@ -11,7 +11,7 @@ from ovend.interfaces.web.wording import UNIT_HEADER, Wording, Wordings
 REPLY_TIMEOUT_S = 5.0
 
 
-class Link:
+class OvenLink:
     def __init__(self, port: OvenPort) -> None:
         self.port = port
         self._wordings = Wordings()
