@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from ovend.daemon.alerts.fault_advice import FAULT_ADVICE
+from ovend.daemon.alerts.fault_advice import _ADVICE as FAULT_ADVICE
 from ovend.interfaces.web.advice import read_advice
 
 ROOT = Path(__file__).parent.parent

@@ -23,9 +23,7 @@ LINES = [
 
 
 class AnyHistory(RuleBasedStateMachine):
-    @initialize(
-        law=st.sampled_from(LAWS), tuned=st.booleans()
-    )
+    @initialize(law=st.sampled_from(LAWS), tuned=st.booleans())
     def start(self, law, tuned):
         limits = {"max_setpoint": 110, "max_temp": MAX_TEMP, "max_power": MAX_POWER * 100}
         state = tuned_state() if tuned else None

@@ -2,15 +2,15 @@
 
 import contextlib
 import copy
-from typing import get_args
-from ovend.config.sections.control import LawName
 from functools import cache
+from typing import get_args
 
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 import ovend
+from ovend.config.sections.control import LawName
 from rt_helper.sim.catalog import SPECS
 from tests.support.loop import STEP_S, Loop
 from tests.support.tuned import tuned_state

@@ -1,11 +1,7 @@
 """Firing and editing from the page alone, in real Chromium."""
 
-import json
 import re
-import threading
-from contextlib import closing
 from datetime import UTC, datetime
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from playwright.sync_api import expect
@@ -14,7 +10,7 @@ from ovend.profiles.library import examples_folder
 from tests.support import browser as support
 from tests.support.alert_server import AlertServer
 from tests.support.browser import DESKTOP, MARKUP, WAIT_MS, audit, expect_line, press, start_profile
-from tests.support.daemon import TOASTER_PLANT, eventually
+from tests.support.daemon import TOASTER_PLANT
 
 pytestmark = pytest.mark.timeout(600)
 browser, start, visit = support.browser, support.start, support.visit
@@ -37,7 +33,7 @@ def kiln(speed):
 
 @pytest.fixture
 def inbox():
-    with closing(AlertServer()) as server:
+    with AlertServer() as server:
         yield server
 
 

@@ -1,7 +1,7 @@
 from click.testing import CliRunner
 
-from tests.support.broken_oven import LAWS
 from tests.bench.laws import main
+from tests.support.broken_oven import LAWS
 
 
 def test_every_law_is_scored_and_none_beats_the_physical_limit(tmp_path):
