@@ -56,6 +56,8 @@ def read_note(log: Path) -> str:
         return note_path(log).read_text(encoding="utf-8-sig", errors="replace")
     except FileNotFoundError:
         return ""
+    except OSError as error:
+        raise FileError(f"{note_path(log)}: cannot be read: {error.strerror}") from None
 
 
 def log_paths(folder: Path) -> dict[int, Path]:

@@ -265,6 +265,7 @@ def _steering(config: Config) -> dict[str, Entity]:
             "command_template": "TARGET {{ value }}",
         },
         "message": _sensor("Message", _text("profile.message"), icon="mdi:message-alert"),
+        "verdict": _sensor("Reflow verdict", _text("last_run.verdict"), icon="mdi:chip"),
         "heating_left": _sensor("Heating left", _number("profile.heating_left_s", 0), **_SECONDS),
         "pause": _button("Pause profile", "PAUSE", icon="mdi:pause"),
         "resume": _button("Resume profile", "RESUME", icon="mdi:play-pause"),

@@ -9,6 +9,7 @@ from ovend.analysis.report.fields import report_fields
 from ovend.analysis.report.picture import spectrum, steady_error
 from ovend.analysis.report.scale import FAHRENHEIT
 from ovend.analysis.report.text import as_text
+from ovend.files.run_log_format import note_path
 from tests.support.loop import Loop
 from tests.support.run_logs import log_run, row, write_run
 
@@ -106,6 +107,12 @@ def test_any_hot_run_reports_its_cone_as_an_estimate(tmp_path, peak_celsius, con
     run = load_run(write_run(tmp_path, rows))
     assert report_fields(run)["cone"] == cone
     assert (f"Cone reached    {cone} (an estimate" in as_text(run)) == (cone is not None)
+
+
+def test_the_users_note_is_in_the_report_as_text(tmp_path):
+    log = write_run(tmp_path, [row(minute, 50) for minute in range(3)])
+    note_path(log).write_text("Blue ran\x1b[2J\nat 20 °C")
+    assert "Your note\n  Blue ran [2J\n  at 20 °C" in as_text(load_run(log), FAHRENHEIT)
 
 
 def test_a_real_runs_changes_messages_and_cost_are_in_its_report(tmp_path):

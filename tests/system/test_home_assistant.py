@@ -16,6 +16,7 @@ from tests.support.home_assistant import run_home_assistant
 MANUAL = (Path(__file__).parents[2] / "docs/home-assistant.md").read_text()
 _, CARD, AUTOMATIONS = re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)
 PROFILE = "steps:\n  - ramp: 90 °C\n    rate: 20 °C/min\n  - {hold: 6 min, message: Open <it>}\n"
+PROFILE += "paste: {ramp: up to 3 °C/s}\n"
 AWKWARD_NAME = "Pâte {{ 7 * 7 }} 'à' {% x"
 PANEL = {"contactor_pin": 23, "contactor_drive": "level", "button_pin": 13, "led_pin": 24}
 RELAY_AND_LOAD = ("_heater_switchings", "_air_target", "_load_probe_problem")
@@ -172,6 +173,7 @@ def test_a_run_is_steered_and_priced(home, daemon):
     end = daemon.status()["last_run"]
     home.wait_for("sensor.oven_run_energy", lambda it: it["state"] == str(end["energy_kwh"]))
     assert home.wait_for("sensor.oven_run_cost", str(end["cost"]))["unit_of_measurement"] == "€"
+    home.wait_for("sensor.oven_reflow_verdict", end["verdict"])
 
 
 def test_a_fault_is_shown_told_and_reset(home, daemon):

@@ -35,6 +35,7 @@ class RunData:
     power: Floats
     controlled: Floats  # filtered, and what the setpoint refers to: the load's, if it has a probe
     extras: Mapping[str, Floats]
+    note: str = ""  # the user's own
 
     def fact(self, key: str) -> float | None:
         return log_format.to_number(self.facts.get(key, ""))
@@ -74,7 +75,8 @@ class _KeptRows:
 
 def load_run(path: Path, band_celsius: float = USUAL_BAND_CELSIUS) -> RunData:
     is_running = log_format.is_running(path)
-    return parse_run(path, log_format.read_log_lines(path), band_celsius, is_running)
+    run = parse_run(path, log_format.read_log_lines(path), band_celsius, is_running)
+    return replace(run, note=log_format.read_note(path))
 
 
 def parse_run(

@@ -17,6 +17,7 @@ def report_fields(run: RunData) -> dict[str, Any]:
         "cost": figures.cost,
         "paste": _paste_fields(figures.paste) if figures.paste else None,
         "wear": run.wear,
+        "note": run.note,
         "changes": _timed(events_of_kind(run, "change")),
         "messages": _timed(events_of_kind(run, "message")),
         "events": _timed(run.events),

@@ -37,5 +37,9 @@ _ADVICE = {
 def advise_on(fault_name: str) -> str:
     return (
         f"{_ADVICE.get(fault_name, _SEE_THE_LOG)} Check the oven before you reset the fault. "
-        f"See docs/troubleshooting.md#{fault_name}"
+        + see_manual(fault_name)
     )
+
+
+def see_manual(entry: str) -> str:
+    return f"See docs/troubleshooting.md#{entry}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
 from ovend.daemon.alerts import conditions
-from ovend.daemon.alerts.fault_advice import advise_on
+from ovend.daemon.alerts.fault_advice import advise_on, see_manual
 from ovend.events import Alert, AlertKind, Event
 from ovend.fahrenheit import in_unit
 from ovend.interfaces.summary import degrees
@@ -95,7 +95,8 @@ class AlertWatch:
     def _of_conditions(self, status: Status, dt_s: float) -> Iterator[Alert]:
         if self._warning.is_news(status, dt_s):
             lasted = format_duration(conditions.WARNING_LASTS_S)
-            advice = f"This has lasted {lasted}. Go and look at the oven."
+            entry = status["guard"]["reason"] or "load_lost"
+            advice = f"This has lasted {lasted}. Go and look at the oven. {see_manual(entry)}"
             yield self._alert("warning", status, _sentence(status["warning"] or ""), advice)
         if self._behind.is_news(status, dt_s) and (profile := status["profile"]):
             story = (

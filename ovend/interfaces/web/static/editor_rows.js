@@ -4,7 +4,7 @@ import { coneOptions } from "./cones.js";
 import { byId, element } from "./dom.js";
 import * as format from "./format.js";
 
-const KINDS = { ramp: "Ramp", cone: "Ramp to a cone", hold: "Hold", cool: "Cool, heat off" };
+const KINDS = { ramp: "Ramp", cone: "To a cone", hold: "Hold", cool: "Free cool" };
 const PER = { 3600: "h", 60: "min", 1: "s" };
 const CONE_CELSIUS_PER_H = 60;
 const NUMBER = String.raw`(\d+(?:[.,]\d{1,2})?)`;

@@ -31,7 +31,7 @@ export function render(live) {
   );
   const series = seriesOf(history, status.time_s);
   const recordedS = history.length ? status.time_s - history[0][0] : 0;
-  const runS = status.run ? status.run.elapsed_s * 1.1 : IDLE_PAST_S;
+  const runS = status.run ? status.run.elapsed_s * 1.1 : status.still_hot ? recordedS : IDLE_PAST_S;
   const pastS = Math.max(Math.min(span === "run" ? runS : Number(span), recordedS), SHORTEST_PAST_S);
   const knownAheadS = Math.max(target.at(-1)?.[0] ?? 0, forecast.at(-1)?.[0] ?? 0);
   // A run's view shows all of a profile, and the arrival at a fixed target.

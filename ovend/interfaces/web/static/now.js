@@ -49,7 +49,7 @@ function clockTimes({ status, cool_in_s: coolInS }) {
   const { profile, start_in_s: startInS, still_hot: hot, run, limits } = status;
   const heat = profile?.paused ? "If you resume now, the heat" : "The heat";
   const times = [
-    !run && hot && `Keep it shut until it is under ${format.temperature(limits.safe_to_open, 0)}.`,
+    !run && hot && `It is too hot to unload until it is under ${format.temperature(limits.safe_to_open, 0)}.`,
     startInS != null && `Starts at ${format.timeOfDay(startInS)}.`,
     profile?.heating_left_s > 0 && `${heat} ends at about ${format.timeOfDay(profile.heating_left_s)}.`,
     coolInS > 0 && `Cool enough to open at about ${format.timeOfDay(coolInS)}.`,
@@ -129,11 +129,12 @@ function renderActivity({ tuning, profile }) {
 export function render(live) {
   const { status } = live;
   const celsius = status.temperature;
+  const shown = format.toShown(celsius ?? 0);
   const [countdownName, countdownText] = countdown(status);
   const notes = warnings(status);
   document.title = `${status.fault ? "Fault" : format.temperature(celsius, 0)} · ${status.name}`;
   setText("name", status.name);
-  setText("temperature", celsius == null ? format.UNKNOWN : format.toShown(celsius).toFixed(1));
+  setText("temperature", celsius == null ? format.UNKNOWN : shown.toFixed(shown < 999.95 ? 1 : 0));
   setText("mode", modeText(status));
   byId("mode").classList.toggle("running", Boolean(status.run) || status.still_hot);
   setText("clock-times", clockTimes(live));
