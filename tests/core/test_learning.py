@@ -111,7 +111,7 @@ def test_a_failing_fit_is_told_and_changes_nothing():
 
 def test_ten_runs_with_a_slowly_slipping_probe_do_not_teach_the_guard_to_accept_it():
     before = tuned()
-    loop = days(before, [{"contact": 1.0 - 0.035 * run} for run in range(10)])
+    loop = days(before, [{"contact": 1.0 - 0.045 * run} for run in range(10)])
     after = loop.oven.state()
     assert after["model"]["thermal"] != before["model"]["thermal"]
     assert after["model"]["guard_thermal"] == before["model"]["thermal"]
