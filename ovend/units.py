@@ -38,6 +38,10 @@ def to_celsius(degrees: float, scale: Scale) -> float:
     return difference_to_celsius(degrees - _FREEZING[scale], scale)
 
 
+def in_both_scales(celsius: float) -> str:
+    return f"{celsius:.0f} °C ({from_celsius(celsius, 'F'):.0f} °F)"
+
+
 def from_celsius(celsius: float, scale: Scale) -> float:
     return celsius / difference_to_celsius(1.0, scale) + _FREEZING[scale]
 

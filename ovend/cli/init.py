@@ -20,7 +20,6 @@ from ovend.cli.init_oven import (
     THERMOCOUPLES,
     Ask,
     ask_about_oven,
-    in_both_scales,
 )
 from ovend.cli.options import config_option
 from ovend.config.keys import keys_of, kind_of
@@ -29,6 +28,7 @@ from ovend.config.locations import unit_of
 from ovend.config.settings import Settings
 from ovend.config.starter import Answers, starter_config
 from ovend.errors import FileError
+from ovend.units import in_both_scales
 from rt_helper.firing import Firing, FiringMode
 
 SERIAL_PORTS = Path("/dev/serial/by-id")

@@ -12,6 +12,7 @@ import click
 from ovend import units
 from ovend.config.sections.limits import Limits
 from ovend.config.starter import Answers
+from ovend.units import in_both_scales
 from rt_helper.thermocouple import CHIPS, MAX6675, MAX31856, Chip, ThermocoupleType, chip_for
 
 Ask = Callable[..., Any]
@@ -61,10 +62,6 @@ def ask_about_oven(
     if kind.holds_water:
         answers["safety"] = {"may_boil": True}
     return answers
-
-
-def in_both_scales(celsius: float) -> str:
-    return f"{celsius:.0f} °C ({celsius * 1.8 + 32.0:.0f} °F)"
 
 
 def _ask_top(ask: Ask, flags: Mapping[str, str | None], kind: OvenKind) -> float:

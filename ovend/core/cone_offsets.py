@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from ovend.core.saved_state import SavedState
 from ovend.profiles.cones import CONES, FAST, SLOW, USUAL, Cone
+from ovend.units import in_both_scales
 
 
 class ConeOffsets:
@@ -23,7 +24,7 @@ class ConeOffsets:
         offset_celsius = self.by_cone.get(cone.name, 0.0)
         ends = {rate: cone.end_celsius(rate) + offset_celsius for rate in (SLOW, USUAL, FAST)}
         chart = ", ".join(
-            f"{celsius:.0f} °C ({celsius * 1.8 + 32.0:.0f} °F) at {rate * 3600.0:.0f} °C/h"
+            f"{in_both_scales(celsius)} at {rate * 3600.0:.0f} °C/h"
             for rate, celsius in ends.items()
         )
         offset = f"an offset of {offset_celsius:+.3g} °C" if offset_celsius else "no offset"

@@ -143,8 +143,9 @@ def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
     page.route("**/api/live*", change)
     guard = {"state": "suspect", "reason": "heat_missing", "message": MARKUP, "ratio": 2.0}
     guard |= {"power_limit": 0.35, "possible_temperature": 180}
-    run = {"kind": "heat", "name": None, "elapsed_s": 60}
-    changes.update(guard=guard, mode="heat", run=run, warning=MARKUP)
+    run = {"kind": "heat", "name": None, "elapsed_s": 60, "energy_kwh": 0.25}
+    changes.update(guard=guard, mode="heat", run=run, warning=MARKUP, energy_kwh=7.43)
+    expect(page.locator("#chips li").last).to_have_text("0.25 kWh")
     limited = "Safety guard: Power is limited to 35 %. The oven may be as hot as"
     expect(notes).to_have_text([MARKUP, f"{limited} 180 °C."])
     page.locator("#unit").click()

@@ -13,7 +13,7 @@ from ovend.profiles.profile import Profile
 from ovend.profiles.runner import ProfileRun
 from ovend.profiles.segments import ConeRamp, Cool, Leg
 from ovend.state import KnownOven
-from ovend.units import format_duration
+from ovend.units import format_duration, in_both_scales
 
 ASSUMED_ROOM_CELSIUS = 22.0
 LIMIT_SLACK_CELSIUS = 0.005  # a limit that comes back from °F has a rounding error
@@ -140,7 +140,7 @@ def peak_in_words(profile: Profile) -> str:
     """In the file's own unit too, so that its writer sees whether it was understood."""
     celsius = profile.peak_celsius
     if any(isinstance(each, ConeRamp) for each in profile.segments) or profile.unit == "F":
-        return f"{celsius:.0f} °C ({celsius * 1.8 + 32.0:.0f} °F)"
+        return in_both_scales(celsius)
     return f"{celsius:.0f} °C" + f" ({celsius + 273.15:.0f} K)" * (profile.unit == "K")
 
 

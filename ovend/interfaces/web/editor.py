@@ -86,22 +86,27 @@ class Editor:
         saving = await read_model(request, _Saving, MAX_DRAFT_BYTES)
         name = " ".join(saving.draft.name.split())
 
-        def save() -> Path | None:
+        def save() -> str:
             _, text, suffix = self._as_file(request, saving.draft)
             self._refuse_if_in_use(saving.old)
-            return self._folder().save(name, suffix, text, saving.old)
+            kept = self._folder().save(name, suffix, text, saving.old)
+            also = f" The file as it was written before is kept as {kept}." if kept else ""
+            return f"Saved {name}.{also}"
 
-        kept = await self._work(save)
-        also = f" The file as it was written before is kept as {kept}." if kept else ""
-        return await self._reloaded(f"Saved {name}.{also}", name)
+        # A phone that drops the connection must not leave the file saved, but not in force.
+        return await asyncio.shield(self._change(save, name))
 
     async def _delete(self, request: web.Request) -> web.Response:
         old = (await read_model(request, _Deleting)).old
-        self._refuse_if_in_use(old)
-        kept = await self._work(lambda: self._folder().delete(old))
-        return await self._reloaded(f"Deleted {old.name}. A copy is kept as {kept}.", old.name)
 
-    async def _reloaded(self, message: str, name: str) -> web.Response:
+        def delete() -> str:
+            self._refuse_if_in_use(old)
+            return f"Deleted {old.name}. A copy is kept as {self._folder().delete(old)}."
+
+        return await asyncio.shield(self._change(delete, old.name))
+
+    async def _change(self, change: Callable[[], str], name: str) -> web.Response:
+        message = await self._work(change)
         try:
             is_in_force = (await self._link.command("RELOAD PROFILES")).ok
         except web.HTTPGatewayTimeout:

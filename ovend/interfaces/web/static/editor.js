@@ -7,7 +7,7 @@ import { blankRow, drawRows, unreadable } from "./editor_rows.js";
 import * as format from "./format.js";
 import { Preview } from "./preview.js";
 import { ask } from "./question.js";
-import { go, isShown } from "./screens.js";
+import { go } from "./screens.js";
 
 const MOST_BYTES = 256 * 1024;
 const TOO_LONG = "A profile may have at most 256 KiB.";
@@ -231,8 +231,9 @@ addEventListener("beforeunload", (event) => draft?.isChanged && event.preventDef
 export function render(live) {
   ({ status } = live);
   show("unsaved-profile", draft?.isChanged);
-  if (!isShown("editor") || drawnUnit === format.unit()) return;
+  const unitChanged = drawnUnit !== format.unit();
   drawnUnit = format.unit();
+  if (!draft || !unitChanged) return;
   showRows(draft.rows);
   if (hasOwnContent()) refresh();
 }
