@@ -29,7 +29,7 @@ class LastingDoubt:
     def hear(self, answer: Answer, second: Second, account: HeatAccount) -> None:
         self._hidden = abs(answer.shown_share) + answer.error_share < 1.0 - t.LATCH_SHARE
         self._gaping = answer.followed and account.gaping(second)
-        self._deaf = self._hidden and not answer.followed
+        self._deaf = self._hidden and abs(answer.shown_share) < t.IGNORED_SHARE
         self._found_sound |= answer.least_share > 1.0 - t.LATCH_SHARE and not self._gaping
 
     def check(

@@ -91,6 +91,7 @@ def test_only_a_large_sudden_fall_or_a_probe_that_shows_nothing_latches(sudden, 
         (Answer(2.0, -2.0, 2.3), False, True, None),  # a door in the middle of the test
         (FOLLOWED, True, True, "unexplained_fall"),
         (UNCLEAR, True, True, None),
+        (Answer(0.14, 0.22, 0.36), False, True, "unexplained_fall"),  # faint, but not deaf
         (HIDDEN, True, False, None),  # a guess can fake both
         (Answer(2.0, 0.0, 0.3), False, False, "no_heat"),
     ],
