@@ -15,7 +15,7 @@ class Frozen:
     def __init__(self, owed_celsius: float = 0.0) -> None:
         self.concern: Concern | None = None
         self.ratio = 0.0
-        self._lively = False
+        self._lively, self._usual_noise_celsius = False, t.LIVELY_CELSIUS
         self._owed_celsius = owed_celsius
         self._still_s = self._asked_s = self._error_per_s = 0.0
 
@@ -24,7 +24,9 @@ class Frozen:
         if not second.unchanged:
             brisk = abs(second.rise_celsius) > t.BRISK_CELSIUS_PER_S * dt_s
             brisk &= abs(account.slope_per_s) > t.BRISK_CELSIUS_PER_S
-            self._lively = brisk or second.noise_celsius > t.LIVELY_CELSIUS
+            usual = follow(self._usual_noise_celsius, second.noise_celsius, dt_s, t.USUAL_NOISE_S)
+            self._usual_noise_celsius = usual
+            self._lively = brisk or min(second.noise_celsius, usual) > t.LIVELY_CELSIUS
             self._error_per_s = account.missing_per_s
             self._still_s = self._asked_s = self._owed_celsius = self.ratio = 0.0
             self.concern = None

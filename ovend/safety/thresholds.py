@@ -83,6 +83,7 @@ MOST_UNCLEAR_TESTS = 3  # in a row: a door spoils one, and a relay the wrong way
 # A frozen reading
 FROZEN_CELSIUS = 3.0  # twelve steps of the converter, so a model four times too keen is no matter
 LIVELY_CELSIUS = 0.065  # more noise than the converter's steps make by themselves
+USUAL_NOISE_S = 600.0  # it must have had that for long: a door's sharp bends look like noise
 BRISK_CELSIUS_PER_S = 0.35  # no oven stops dead from this
 LIVELY_STILL_S = 15.0  # a lively probe repeats itself this long once in ten million tries
 LIVELY_ANSWER_S = 10.0  # an oven quick enough to pass for lively shows a cut in this

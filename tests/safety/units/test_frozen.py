@@ -49,6 +49,14 @@ def test_the_power_is_cut_once_the_oven_should_have_moved_either_way(sign, share
     assert (bench.frozen.concern is not None) == (share > 1)
 
 
+@pytest.mark.parametrize(("noisy_s", "lively"), [(60.0, False), (10 * t.USUAL_NOISE_S, True)])
+def test_the_bends_of_a_door_do_not_make_a_quiet_probe_lively(noisy_s, lively):
+    bench = Bench(noise_celsius=t.LIVELY_CELSIUS / 2, dt_s=t.USUAL_NOISE_S)
+    bench.frozen.check(second(noise_celsius=NOISY, dt_s=noisy_s), bench.books)
+    assert bool(bench.still(2 * t.LIVELY_STILL_S)) == lively
+    assert bench.frozen.concern.ceiling == 0.0
+
+
 def test_one_repeated_second_is_not_asked_about():
     bench = Bench()
     bench.still(1.0)
