@@ -78,7 +78,8 @@ class Monitors:
         account = self._keep_account(second, self._response) if self._response else None
         # With no model, nothing limits the heat of a power test, so a hot room must not earn one.
         cold_celsius = t.COLD_CELSIUS if account else t.LEAST_RISE_CELSIUS
-        cold = second.celsius < self._room_celsius + cold_celsius
+        # A door can bring the reading down to the room's, but that does not make the oven cold.
+        cold = max(second.celsius, missing.fell_from_celsius) < self._room_celsius + cold_celsius
         found = [self.no_answer.check(second, cold, account, settings.safety)]
         if account:
             found += [missing.check(second, account), self.frozen.check(second, account)]

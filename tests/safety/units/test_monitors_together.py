@@ -145,6 +145,12 @@ def test_only_a_cold_oven_latches_without_being_asked(share, latches):
     assert ("no_heat" in bench.faults) == latches
 
 
+def test_a_warm_oven_that_reads_cold_while_in_doubt_is_asked_first():
+    bench = Bench(ROOM + 1.0, response=FITTED, doubt=doubt(missing_share=0.99))
+    bench.move(power=1.0).move(power=1.0, dt_s=60.0)
+    assert (bench.faults, bench.told) == ([], ["no_answer", "heat_missing"])
+
+
 @pytest.mark.parametrize(("celsius", "faults"), [(35.0, ["no_heat"]), (40.0, [])])
 def test_with_no_model_a_hot_workshop_earns_no_more_heat_than_a_cool_one(celsius, faults):
     most_s = t.BACKSTOP_SHARE * PLAIN.safety.first_response_s
