@@ -42,8 +42,7 @@ class HeatAccount:
 
     @property
     def memory_s(self) -> float:
-        """Long enough to see past the lags, and for full power to rise out of the noise."""
-        return max(self.response.lag_s, t.FROZEN_CELSIUS / self.response.rate_celsius_per_s)
+        return self.response.memory_s
 
     @property
     def holding_power(self) -> float:

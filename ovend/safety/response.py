@@ -83,6 +83,11 @@ class Response:
         return max(self.delay_s + self.element_lag_s + self.probe_lag_s, _SHORTEST_LAG_S)
 
     @cached_property
+    def memory_s(self) -> float:
+        """Long enough to see past the lags, and for full power to rise out of the noise."""
+        return max(self.lag_s, t.FROZEN_CELSIUS / self.rate_celsius_per_s)
+
+    @cached_property
     def pace_celsius_per_s(self) -> float:
         """How fast full power heats once it shows, with the wall taking its share."""
         element, body, step_s = Element(self), Body(self, 0.0), self.lag_s / _STEPS_PER_LAG
