@@ -9,7 +9,7 @@ from tests.support.broken_oven import WatchedLoop
 from tests.support.kiln import FIRINGS, KILN, assert_fired_under_a_warning, fire_with_failing_reads
 from tests.support.tuned import tuned_state
 
-WORN = 0.7  # of the elements' power, which about halves the rate of the last ramp
+WORN = 0.65  # of the elements' power, which about halves the rate of the last ramp
 
 
 def test_a_kiln_tuned_at_250_fires_to_cone_5():
@@ -27,7 +27,7 @@ def test_a_kiln_tuned_at_250_fires_to_cone_5():
     ("line", "chart_celsius", "strength", "per_h"),
     [
         ("CONE 04 FAST BISQUE", (1046, 1063, 1077), 1.0, (55, 65)),
-        ("CONE 6 SLOW GLAZE", (1185, 1222, 1243), WORN, (20, 36)),
+        ("CONE 6 SLOW GLAZE", (1185, 1222, 1243), WORN, (22, 42)),
     ],
 )
 def test_a_cone_firing_ends_on_ortons_chart(line, chart_celsius, strength, per_h):
