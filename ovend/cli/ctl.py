@@ -64,7 +64,7 @@ def _connect(config_path: Path) -> SocketClient:
         if not os.path.lexists(config_path):
             advice = f"there is no {config_path} either: give the daemon's file with --config"
         elif unit := unit_of(config_path):
-            advice = f"see `systemctl status {unit}`"
+            advice = f"see `systemctl status {unit}`, and `ovend check` for a mistake in the config"
         else:
             advice = f"start it with `ovend run --config {config_path}`"
         raise NotRunningError(f"{error}: {advice}") from None

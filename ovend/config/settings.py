@@ -24,7 +24,8 @@ from rt_helper.thermocouple import Chip
 def too_high_for(chip: Chip) -> str:
     return (
         f"a {chip.name.upper()} reads no higher than {chip.top_celsius:.0f} °C with a type "
-        f"{chip.thermocouple}, so this limit would never trip: lower it, or change helper.chip"
+        f"{chip.thermocouple}, so this limit would never trip: lower it, or change helper.chip. "
+        "If it is in °F, write F after it"
     )
 
 

@@ -78,7 +78,10 @@ def visit(browser):
         page.set_default_timeout(WAIT_MS)
         page.on("console", note)
         page.on("pageerror", lambda error: problems.append(error.stack))
-        page.on("dialog", lambda dialog: problems.append(dialog.message))
+        page.on(
+            "dialog",
+            lambda it: it.accept() if it.type == "beforeunload" else problems.append(it.message),
+        )
         page.on("request", lambda it: url.rstrip("/") in it.url or problems.append(it.url))
         page.goto(url)
         return page

@@ -83,11 +83,12 @@ def test_a_whole_firing_from_a_phone_in_fahrenheit(start, visit, inbox):
     assert page.evaluate("tones") > 0
     expect(page.locator("#chips")).to_contain_text(re.compile(r"Rising 2\d\d °F/h"))
     assert "°C" not in page.locator("main").inner_text()
-    expect(page.locator("#mode")).to_have_text("Off, and still hot", timeout=3 * WAIT_MS)
+    expect(page.locator("#mode")).to_have_text("Off, still hot", timeout=3 * WAIT_MS)
 
     alert = inbox.wait_for("finished")
     assert "Kiln" in alert["title"]
     assert "°F" in alert["message"]
+    expect(page.locator("#clock-times")).to_contain_text("Cool enough to unload at")
     page.locator("#run-list summary").first.click()
     report = page.locator("#run-list .report").first
     expect(report).to_contain_text(re.compile(r"Cone, estimated019.*kWhCost\d\.\d\d EUR.*40 min"))
@@ -167,7 +168,8 @@ def test_paste_upload_rename_download_and_delete(start, visit, tmp_path):
     expect(row(page, 2).get_by_label("Hold", exact=True)).to_have_value("1 h")
     row(page, 2).get_by_label("Hold", exact=True).fill("1.30")
     expect(page.locator("#draft-problem")).to_contain_text("Row 2: write the hold as")
-    row(page, 2).get_by_label("Hold", exact=True).fill("1h 30")
+    page.locator("#unit").click(click_count=2)
+    expect(row(page, 2).get_by_label("Hold", exact=True)).to_have_value("1.30")
     press(page, "Save")
     expect(page.locator("#reply.refused")).to_contain_text("Row 2")
     row(page, 2).get_by_label("Hold", exact=True).fill("90")
@@ -190,6 +192,7 @@ def test_paste_upload_rename_download_and_delete(start, visit, tmp_path):
     assert download.value.path().read_text() == example
     page.get_by_label("Name", exact=True).fill("Leaded")
     press(page, "Back")
+    page.reload()
     press(page, "Go on with your unsaved profile")
     press(page, "Save")
     expect(page.locator("#profile option")).to_have_text([MARKUP, "Leaded"])

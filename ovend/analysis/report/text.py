@@ -34,7 +34,10 @@ def as_text(run: RunData, scale: Scale = CELSIUS) -> str:
         "Duration": format_duration(summary.duration_s),
         "Measured on": run.facts.get("load"),
         **_figure_rows(figures, scale),
-        **{part.capitalize(): text for part, text in wear_rows(run.wear).items()},
+        **{
+            part.capitalize(): text and f"before this run: {text}"
+            for part, text in wear_rows(run.wear).items()
+        },
     }
     lines = [title(run), *([scale.sentence(summary.reason)] if summary.reason else []), ""]
     lines += [f"{name:<16}{value}" for name, value in rows.items() if value]

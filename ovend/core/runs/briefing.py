@@ -97,14 +97,16 @@ class ProfileSetup:
         )
 
     def cooling_s(self, from_celsius: float) -> float | None:
-        """Return how long it takes, with no heat, until it is safe to open."""
-        to_celsius = self.settings.limits.safe_to_open
+        """Return how long it takes at least, with no heat, until it is safe to open.
+
+        A model from a cool run knows nothing of the heat that a hot one leaves in the walls.
+        """
+        to_celsius, ability = self.settings.limits.safe_to_open, self.ability
         if from_celsius <= to_celsius:
             return 0.0
-        ability = self.ability
-        return (
-            (free_cooling_s(ability.model, from_celsius, to_celsius) or None) if ability else None
-        )
+        if ability is None or from_celsius > ability.known_to_celsius:
+            return None
+        return free_cooling_s(ability.model, from_celsius, to_celsius) or None
 
     def brief(self, profile: Profile, celsius: float | None, from_here: bool = False) -> Briefing:
         celsius = ASSUMED_ROOM_CELSIUS if celsius is None else celsius
@@ -119,7 +121,9 @@ class ProfileSetup:
         if ability:
             warnings += warnings_for(run.spans_left, ability, run.segment_index)
             if run.profile.peak_celsius > ability.known_to_celsius:
-                notes.append("ovend has not seen this oven so hot yet, so its estimates are rough")
+                notes.append(
+                    "ovend has not learnt this oven at such heat, so its estimates are rough"
+                )
             if heater.watts:
                 seconds = full_power_s(ability, celsius, run.spans_left)
                 energy_kwh = seconds * heater.watts / _WATT_SECONDS_PER_KWH

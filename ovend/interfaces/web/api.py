@@ -42,8 +42,12 @@ class Api:
             web.get("/api/cones", self._cones),
         ]
 
+    @property
+    def _speed(self) -> float:
+        return getattr(self._port.config.helper, "speed", 1.0)
+
     async def keep_history(self) -> None:
-        speed = getattr(self._port.config.helper, "speed", 1.0)
+        speed = self._speed
         while True:
             self._look()
             await asyncio.sleep(min(max(1.0 / speed, _SHORTEST_LOOK_S), _LONGEST_LOOK_S))
@@ -70,6 +74,7 @@ class Api:
             {
                 "epoch": self._epoch,
                 "reloads": self._reloads,
+                "speed": self._speed,
                 "age_s": round(time.monotonic() - self._status_seen_s, 2),
                 "status": self._link.wording(request).status(status),
                 "cool_in_s": cool_in_s(self._port, status),

@@ -1,5 +1,6 @@
 """What a profile would do on this oven now, for the page to show before it starts."""
 
+import math
 from typing import Any
 
 from ovend.core.runs.briefing import ASSUMED_ROOM_CELSIUS
@@ -8,6 +9,9 @@ from ovend.interfaces.web.wording import Wording
 from ovend.profiles.expected_course import expected_course
 from ovend.profiles.profile import Profile
 from ovend.status import Status
+
+_LEAST_RISE_CELSIUS = 5.0
+_LONGEST_COOLING_H = 48.0
 
 
 def preview(
@@ -37,7 +41,8 @@ def preview(
         "duration_s": briefing.length.total_s,
         "heating_s": briefing.length.heating_s,
         "cooling_is_known": briefing.cooling_is_known,
-        "cool_after_s": setup.cooling_s(profile.segments[-1].celsius),
+        "cool_after_s": setup.cooling_s(profile.peak_celsius)
+        and setup.cooling_s(profile.segments[-1].celsius),
         "energy_kwh": briefing.energy_kwh,
         "cost": briefing.cost,
         "notes": said(briefing.notes),
@@ -51,17 +56,23 @@ def preview(
 
 
 def cool_in_s(port: OvenPort, status: Status) -> float | None:
-    """Return how long it is until the oven can be opened, if that can be told."""
+    """Return how long it is at least until the oven can be opened, if that can be told."""
+    setup, safe_celsius = port.profile_setup(), status["limits"]["safe_to_open"]
     if profile := status["profile"]:
-        targets = port.outlook().target
-        if not targets or status["time_s"] - port.outlook().time_s > profile["elapsed_s"] + 1:
+        outlook = port.outlook()
+        is_of_this_run = status["time_s"] - outlook.time_s <= profile["elapsed_s"] + 1
+        if not (outlook.target and is_of_this_run and setup.cooling_s(profile["peak"])):
             return None
-        cooling_s = port.profile_setup().cooling_s(targets[-1][1])
-        is_hot = profile["peak"] > status["limits"]["safe_to_open"]
-        return profile["time_left_s"] + cooling_s if is_hot and cooling_s is not None else None
-    if status["run"] or not status["still_hot"] or status["temperature"] is None:
+        return profile["time_left_s"] + (setup.cooling_s(outlook.target[-1][1]) or 0.0)
+    celsius, fall_per_h = status["temperature"], -(status["climb_per_h"] or 0.0)
+    if status["run"] or celsius is None or celsius <= safe_celsius or fall_per_h <= 0.0:
         return None
-    return port.profile_setup().cooling_s(status["temperature"]) or None
+    # The fall slows at least as fast as its distance from the room shrinks.
+    room_celsius = min(ASSUMED_ROOM_CELSIUS, safe_celsius - _LEAST_RISE_CELSIUS)
+    rise_celsius = celsius - room_celsius
+    measured_h = rise_celsius / fall_per_h * math.log(rise_celsius / (safe_celsius - room_celsius))
+    # Just after the heat goes off, the fall has hardly begun.
+    return measured_h * 3600.0 if measured_h < _LONGEST_COOLING_H else None
 
 
 def _controlled_celsius(status: Status) -> float | None:

@@ -36,6 +36,7 @@ _ADVICE = {
     "a higher temperature: TUNE <°C>": "a higher temperature",
     "unless OFF comes first": "unless you press Off first",
     " RUN starts it.": "",
+    "SIM repair": "Repair",
 }
 _ADVICE_BEFORE_START = {
     "send OFF, then the same command with FROM HERE": "choose “Join at the present temperature”",

@@ -67,7 +67,7 @@ def test_a_fault_is_one_alert_with_the_last_reading_a_cause_and_the_manual():
 
 
 def test_every_fault_has_a_likely_cause():
-    page = (Path(__file__).parents[3] / "docs/safety.md").read_text()
+    page = (Path(__file__).parents[3] / "docs/guard.md").read_text()
     table = page.partition("\n## Faults")[2].partition("\n## ")[0]
     cells = re.findall(r"^\|[^|]*\|([^|]*)\|", table, re.MULTILINE)
     names = re.findall(r"`(\w+)`", "".join(cells))

@@ -55,6 +55,7 @@ function arrange({ ready, limits }) {
 
 function renderSimulator({ simulated }) {
   show("simulator", simulated);
+  show("fault-repair", simulated?.length);
   if (!simulated) return;
   const open = simulated.includes("door_open");
   setText("sim-door", open ? "Close the door" : "Open the door");
@@ -75,6 +76,7 @@ export function render({ status }) {
     const pressed = button.dataset.command === `FAN ${status.fan_mode.toUpperCase()}`;
     button.setAttribute("aria-pressed", pressed);
   }
+  show("kiln-tuning", status.limits.max_setpoint >= KILN_CELSIUS);
   setText("model", modelText(status));
   setText("alerts", alertsText(status));
   byId("test-alert").disabled = !status.alerts;

@@ -6,6 +6,7 @@ import { byId, offerFile, setText, show } from "./dom.js";
 import { blankRow, drawRows, unreadable } from "./editor_rows.js";
 import * as format from "./format.js";
 import { Preview } from "./preview.js";
+import { keepDraft, keptDraft } from "./kept_draft.js";
 import { ask } from "./question.js";
 import { go } from "./screens.js";
 
@@ -15,10 +16,13 @@ const TYPING_PAUSE_MS = 350;
 const SLOW_OVEN_CELSIUS = 400;
 const SLOW_CELSIUS_PER_H = 600;
 
+const FIELDS = ["draft-name", "draft-text", "draft-description", "text-unit", "rate-unit"];
+
 const preview = new Preview(byId("draft-preview"));
 let status = null;
 let drawnUnit = format.unit();
 let draft = null;
+let unsaved = keptDraft(); // from before the page was reloaded
 let previews = 0;
 let pause;
 
@@ -26,6 +30,7 @@ const post = (path, body) => get(`editor/${path}`, { body, ...SLOW });
 
 function begin(title, { name = "", text = "", suffix = ".txt", old = null }) {
   draft = { old, suffix, rows: null, rowsChanged: false, isChanged: false };
+  unsaved = null;
   byId("editor").reset();
   byId("draft-name").value = name;
   byId("draft-text").value = text;
@@ -101,7 +106,17 @@ function noteChange(ofRows) {
   pause = setTimeout(refresh, TYPING_PAUSE_MS);
 }
 
-const mayDiscard = async () => !draft?.isChanged || ask("Discard the changes that you have not saved?", "Discard them");
+function goOn() {
+  if (draft) return go("editor");
+  const { title, fields, ...kept } = unsaved;
+  begin(title, kept);
+  FIELDS.forEach((id, at) => (byId(id).value = fields[at]));
+  draft = kept;
+  showRows(draft.rows);
+  refresh();
+}
+
+const mayDiscard = async () => !(draft ?? unsaved)?.isChanged || ask("Discard the changes that you have not saved?", "Discard them");
 
 async function telling(action) {
   try {
@@ -152,7 +167,7 @@ function leave(message) {
 const save = (old) =>
   telling(async () => {
     const { name, message } = await post("save", { draft: asSent(), old });
-    if (!status.run && !status.delayed_start) await command(`SELECT ${name}`);
+    await command(`SELECT ${name}`);
     leave(message);
   });
 
@@ -168,7 +183,7 @@ function replaceContent(text, suffix) {
 const hasOwnContent = () => (draft.rowsChanged ? draft.rows.some((row) => row.celsius != null || row.cone) : byId("draft-text").value);
 
 const CLICKS = {
-  "unsaved-profile": () => go("editor"),
+  "unsaved-profile": goOn,
   save: () => save(draft.old),
   "save-copy": () => {
     if (byId("draft-name").value === draft.old.name) byId("draft-name").value = freeName(draft.old.name);
@@ -227,10 +242,15 @@ byId("editor").addEventListener("input", ({ target }) => {
   else if (target.id !== "upload-file") noteChange(Boolean(target.closest("#rows, #description-field")));
 });
 addEventListener("beforeunload", (event) => draft?.isChanged && event.preventDefault());
+// A phone may drop a hidden page, and load it afresh.
+document.addEventListener("visibilitychange", () => {
+  const fields = FIELDS.map((id) => byId(id).value);
+  keepDraft(draft?.isChanged ? { ...draft, fields, title: byId("editor-title").textContent } : unsaved);
+});
 
 export function render(live) {
   ({ status } = live);
-  show("unsaved-profile", draft?.isChanged);
+  show("unsaved-profile", (draft ?? unsaved)?.isChanged);
   const unitChanged = drawnUnit !== format.unit();
   drawnUnit = format.unit();
   if (!draft || !unitChanged) return;

@@ -34,7 +34,8 @@ const labelled = (text, control) => element("label", {}, element("span", {}, tex
 
 function numberField(value, placeholder, take) {
   const input = element("input", { type: "number", step: "any", inputMode: "decimal", placeholder });
-  input.value = value == null || Number.isNaN(value) ? "" : Number(value.toPrecision(6));
+  input.value = value == null || Number.isNaN(value) ? "" : format.rounded(value, Math.abs(value) < 10 ? 3 : 1);
+  if (Number.isNaN(value)) input.placeholder = "?";
   input.oninput = () => take(input.value || input.validity.badInput ? input.valueAsNumber : null);
   return input;
 }
@@ -61,8 +62,8 @@ function goalField(row) {
 }
 
 function holdField(row) {
-  const input = element("input", { value: holdText(row.hold_s), placeholder: "none", autocomplete: "off" });
-  input.oninput = () => (row.hold_s = secondsOf(input.value));
+  const input = element("input", { value: row.hold_typed ?? holdText(row.hold_s), placeholder: "none", autocomplete: "off" });
+  input.oninput = () => Object.assign(row, { hold_typed: input.value, hold_s: secondsOf(input.value) });
   // Says back how it was understood.
   input.onchange = () => Number.isNaN(row.hold_s) || (input.value = holdText(row.hold_s));
   return labelled("Hold", input);

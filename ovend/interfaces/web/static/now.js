@@ -32,7 +32,7 @@ function modeText(status) {
     return `Waiting to start${name ? `: ${name}` : ""}, up to ${format.temperature(peak, 0)}`;
   }
   if (status.profile) return `${status.profile.paused ? "Paused" : "Running"}: ${status.profile.name}`;
-  if (status.mode === "off" && status.still_hot) return "Off, and still hot";
+  if (status.mode === "off" && status.still_hot) return "Off, still hot";
   if (status.mode === "heat" && isAtTarget(status)) return "Holding";
   if (status.mode === "heat" && controlled(status) > status.setpoint) return "Cooling to target";
   return MODES[status.mode];
@@ -52,9 +52,9 @@ function clockTimes({ status, cool_in_s: coolInS }) {
     !run && hot && `It is too hot to unload until it is under ${format.temperature(limits.safe_to_open, 0)}.`,
     startInS != null && `Starts at ${format.timeOfDay(startInS)}.`,
     profile?.heating_left_s > 0 && `${heat} ends at about ${format.timeOfDay(profile.heating_left_s)}.`,
-    coolInS > 0 && `Cool enough to open at about ${format.timeOfDay(coolInS)}.`,
+    coolInS > 0 && `Cool enough to unload at ${format.timeOfDay(coolInS)}, or later.`,
   ];
-  return times.filter(Boolean).join(" ");
+  return times.filter(Boolean).join(" ").replaceAll(" °", "\u00a0°");
 }
 
 function chips(status) {

@@ -48,7 +48,7 @@ export class Preview {
       [isKnown ? "Takes about" : "Takes at least", format.duration(lengthS)],
       ["Starts at", delayS > 0 && at(0)],
       ["Heat ends at", at(heatingS)],
-      ["Cool at about", isKnown && (coolS > 0 || (coolS === 0 && lengthS > heatingS)) && at(lengthS + coolS)],
+      ["Cool at the earliest", isKnown && (coolS > 0 || (coolS === 0 && lengthS > heatingS)) && at(lengthS + coolS)],
       ["Uses about", kwh && format.energy(kwh)],
       ["Costs about", profile.cost != null && format.money(profile.cost)],
     ];

@@ -5,7 +5,7 @@ import { byId, element, setText, show } from "./dom.js";
 import * as format from "./format.js";
 import { Report } from "./report.js";
 
-const KINDS = { heat: "Heating", manual: "Manual power", tuning: "Tuning", fault: "Before a fault" };
+const KINDS = { heat: "Heating", manual: "Manual power", tuning: "Tuning", fault: "The minutes before a fault" };
 const PAGE = 5;
 const LOG_WRITTEN_MS = 1500;
 const REFRESH_MS = 30000;
@@ -32,7 +32,7 @@ function makeItem(run) {
     "summary",
     {},
     element("strong", {}, title(run)),
-    element("span", {}, run.outcome),
+    element("span", {}, run.kind === "fault" ? "" : run.outcome),
     element("span", {}, Date.parse(run.started) ? WHEN.format(new Date(run.started)) : ""),
     element("span", {}, run.outcome === "running" ? "" : format.duration(run.duration_s)),
   );

@@ -85,6 +85,7 @@ export function render(live) {
   const celsius = controlledCelsius();
   if (previewKey() !== previewed.key || Math.abs(celsius - previewed.celsius) > MOVED_CELSIUS) fetchPreview();
   show("join-choice", celsius > WARM_CELSIUS || byId("join").checked);
+  setText("fast-clock", live.speed === 1 ? "" : `The simulator runs at ${live.speed} times the real speed, so it will not keep to these times.`);
   show("start-later", isLater());
   byId("start-at").required = isLater();
   setText("confirm-start", isLater() ? "Start later" : "Start now");
