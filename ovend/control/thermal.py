@@ -4,18 +4,20 @@ flow     = conduction * (element - chamber) + radiation * (element⁴ - chamber�
 element' = (rate * power(t - delay) - flow) / element_mass
 chamber' = flow - loss(chamber) - wall_per_s * (chamber - wall)
 wall'    = (chamber - wall) / wall_lag
-probe'   = (quickening(chamber) * (chamber - probe) + probe_lead * flow / rate) / probe_lag
+lead     = probe_lead * (air_share * (element - chamber) / element_rise + the rest * flow / rate)
+probe'   = (quickening(chamber) * (chamber - probe) + lead) / probe_lag
 
 What the wall loses to the room is counted in loss(chamber), which is exact for a linear wall.
-A probe sees the element, and the air off it, so it leads the chamber while heat flows. In a glowing
-chamber, radiation ties it more closely: its lag and its lead both shrink.
+A probe sees the element, and sits in the air off it, so it leads the chamber while heat flows.
+Still air stays hot for as long as the element does, well after its glow has gone. In a glowing
+chamber, radiation ties the probe more closely: its lag and its lead both shrink.
 """
 
 import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from ovend.control.plant import MIN_DEAD_TIME_S, Plant
@@ -44,6 +46,7 @@ _RANGES = {
     "glow_celsius_per_s": (0.0, 1e3),
     "probe_lead_celsius": (0.0, 1e4),
     "probe_glow": (0.0, 1e4),
+    "probe_air_share": (0.0, 1.0),
 }
 
 
@@ -63,6 +66,7 @@ class ThermalModel:
     glow_celsius_per_s: float = 0.0  # what the chamber would radiate away at 1000 K
     probe_lead_celsius: float = 0.0  # how far above a cold chamber it reads, at full power
     probe_glow: float = 0.0  # the heat that reaches it by radiation at 1000 K, over the rest
+    probe_air_share: float = 0.0  # of its lead, what follows the element's temperature
 
     @classmethod
     def from_plant(cls, plant: Plant) -> "ThermalModel":
@@ -87,17 +91,32 @@ class ThermalModel:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
-    @property
+    @cached_property
     def lag_s(self) -> float:
         """How long power takes to show at the probe. One that sees the element shows it sooner."""
-        lags_s = self.element_lag_s + self.probe_lag_s
+        element_s = self.element_lag_s / (1.0 + self.element_mass)  # it warms with the chamber
+        lags_s = element_s + self.probe_lag_s
         lead_s = self.probe_lead_celsius / self.rate_celsius_per_s
-        return self.delay_s + max(lags_s - lead_s, min(self.element_lag_s, self.probe_lag_s))
+        return self.delay_s + max(lags_s - lead_s, min(element_s, self.probe_lag_s))
 
     @property
     def element_rise_celsius(self) -> float:
         """How far full power lifts the element above a cold chamber."""
         return self.rate_celsius_per_s * self.element_lag_s / self.element_mass
+
+    @cached_property
+    def element_couplings(self) -> tuple[float, float]:
+        """The flow for each °C of the element's gap, and for each unit of its glow."""
+        rate, rise = self.rate_celsius_per_s, self.element_rise_celsius
+        glow = fourth(_COLD_CELSIUS + rise) - fourth(_COLD_CELSIUS)
+        return rate * (1.0 - self.element_glow) / rise, rate * self.element_glow / glow
+
+    @property
+    def probe_couplings(self) -> tuple[float, float]:
+        """The probe's lead for each unit of flow, and for each °C of the element's gap."""
+        by_air_celsius = self.probe_lead_celsius * self.probe_air_share
+        lead_s = (self.probe_lead_celsius - by_air_celsius) / self.rate_celsius_per_s
+        return lead_s, by_air_celsius / self.element_rise_celsius
 
     @property
     def most_loss_celsius_per_s(self) -> float:
@@ -118,17 +137,19 @@ class ThermalModel:
 
     def soaked(self, probe_celsius: float, power: float) -> State:
         """Return the state of an evenly hot oven, whose element passes on this power."""
-        celsius = probe_celsius - power * self.probe_lead_celsius / self.quickening(probe_celsius)
-        conduction, radiation = _element_couplings(self)
+        conduction, radiation = self.element_couplings
+        lead_s, lead_share = self.probe_couplings
         flow, gap = power * self.rate_celsius_per_s, power * self.element_rise_celsius
+        quickening = self.quickening(probe_celsius)
         for _ in range(12):  # Newton's method
+            celsius = probe_celsius - (lead_s * flow + lead_share * gap) / quickening
             excess = conduction * gap + radiation * (fourth(celsius + gap) - fourth(celsius)) - flow
             gap -= excess / (conduction + 0.004 * radiation * fourth(celsius + gap) ** 0.75)
         return gap, celsius, celsius, probe_celsius
 
     def element_power(self, state: State) -> float:
         """Return the power, 0..1, that the element is passing to the chamber."""
-        conduction, radiation = _element_couplings(self)
+        conduction, radiation = self.element_couplings
         gap, chamber = state[:2]
         flow = conduction * gap + radiation * (fourth(chamber + gap) - fourth(chamber))
         return flow / self.rate_celsius_per_s
@@ -138,12 +159,6 @@ def fourth(celsius: float) -> float:
     return (celsius * 0.001 + _ZERO_CELSIUS_KK) ** 4
 
 
-def _element_couplings(model: ThermalModel) -> tuple[float, float]:
-    rate, rise = model.rate_celsius_per_s, model.element_rise_celsius
-    glow = fourth(_COLD_CELSIUS + rise) - fourth(_COLD_CELSIUS)
-    return rate * (1.0 - model.element_glow) / rise, rate * model.element_glow / glow
-
-
 @lru_cache(maxsize=8)
 def stepper(model: ThermalModel) -> Stepper:
     """Return the model's time step, on plain floats because everything else is built on it.
@@ -151,12 +166,12 @@ def stepper(model: ThermalModel) -> Stepper:
     It is the linearly implicit trapezoidal rule, which leans to backward Euler when the step is
     longer than the element's lag. So long steps are accurate, and none rings.
     """
-    conduction, radiation = _element_couplings(model)
+    conduction, radiation = model.element_couplings
     rate, mass, room = model.rate_celsius_per_s, model.element_mass, model.room_celsius
     loss, glow, room_fourth = model.loss_per_s, model.glow_celsius_per_s, fourth(room)
     to_wall, wall_lag_s, probe_lag_s = model.wall_per_s, model.wall_lag_s, model.probe_lag_s
     radiation_slope, glow_slope, expm1 = 0.004 * radiation, 0.004 * glow, math.expm1
-    lead_s, probe_glow = model.probe_lead_celsius / rate, model.probe_glow
+    (lead_s, lead_share), probe_glow = model.probe_couplings, model.probe_glow
     most_lost = model.most_loss_celsius_per_s
 
     def step(state: State, power: float, drift: float, dt_s: float) -> State:
@@ -189,17 +204,17 @@ def stepper(model: ThermalModel) -> Stepper:
         quickening = 1.0
         if chamber_cube > _COLD_CUBE:
             quickening += probe_glow * (chamber_cube - _COLD_CUBE)
-        sensed = chamber + lead_s * flow / quickening
-        flow_move = (forward * element_move - pull * mass * move / implicit_s) / quickening
+        sensed = chamber + (lead_s * flow + lead_share * gap) / quickening
+        gap_move = element_move + (pull - 1.0) * move
+        flow_move = forward * element_move - pull * mass * move / implicit_s
+        sensed_move = move + (lead_s * flow_move + lead_share * gap_move) / quickening
         lags = dt_s * quickening / probe_lag_s
         caught_up = -expm1(-lags)
         return (
-            gap + element_move + (pull - 1.0) * move,
+            gap + gap_move,
             chamber + move,
             wall + (dt_s * (chamber - wall) + implicit_s * move) * wall_share,
-            probe
-            + (sensed - probe) * caught_up
-            + (move + lead_s * flow_move) * (1.0 - caught_up / lags),
+            probe + (sensed - probe) * caught_up + sensed_move * (1.0 - caught_up / lags),
         )
 
     return step

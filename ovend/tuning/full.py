@@ -1,4 +1,4 @@
-"""`TUNE`: a first burst, then two climbs under `mpc`, each with a model fitted to all so far.
+"""`TUNE`: a first burst, then a climb under `mpc` with two pauses, on models fitted as it goes.
 
 Every model only has to reach a little beyond what it has seen, and the last is fitted on heating,
 holding and cooling. While a fit is awaited, the heat is off or the oven is held where it is.
@@ -21,12 +21,16 @@ from ovend.units import format_duration
 # A stage yields a power at each step, and may return what it found.
 _Stage = Generator[float, None, None]
 
-_HALFWAY = 0.55  # of the way from the end of the first burst to the limit
+# An unbroken climb says nothing of how the oven coasts on the way, which is what overshoots. Each
+# pause is a share of the way from the end of the first burst to the limit, and the progress then.
+_PAUSES = ((0.22, 0.3), (0.55, 0.45))
+_PAUSE_LAGS = 2.5
+_BRAKING = 0.5  # of the most power so far
 _MARGIN = 0.04  # of the whole rise: the top is held this far under the limit
 _LEAST_MARGIN_CELSIUS = 1.5
 _STAY_LAGS = 3.5  # to hold, and then to cool
 _LEAST_STAY_S = 90.0
-_STAY_SHARE = 0.14  # of the run so far, if that is longer: slow losses take time to show
+_STAY_SHARE = 0.11  # of the run so far, if that is longer: slow losses take time to show
 _LONGEST_CLIMB_S = 4 * 3600.0  # into the run, which leaves time to finish within the default limit
 _STALLED = 0.04  # of the rise so far, in the last quarter of the time
 _GOOD_FIT = 0.005
@@ -85,8 +89,12 @@ class FullTune(Experiment):
             3.0 * first.noise_celsius,
         )
         celsius = self._moment.celsius
-        halfway_celsius = celsius + _HALFWAY * (top_celsius - celsius)
-        yield from self._climb(min(halfway_celsius, top_celsius), 0.45)
+        for share, progress in _PAUSES:
+            pause_celsius = min(celsius + share * (top_celsius - celsius), top_celsius)
+            yield from _until_braking(self._climb(pause_celsius, progress - 0.03))
+            held, self._held = self._held, None
+            yield from self._stay("coasting", _PAUSE_LAGS * fit.model.lag_s, progress)
+            self._held = held
         self._report("fitting", 0.45)
         fit = yield from self._fit(burst, fit)
         yield from self._climb(top_celsius, 0.7)
@@ -173,3 +181,13 @@ class FullTune(Experiment):
         if self._stalled:
             summary += f" The oven reached only {self._highest_celsius:.0f} °C."
         return summary
+
+
+def _until_braking(climb: _Stage) -> _Stage:
+    """Cutting the heat outright shows more than easing in does, and sooner."""
+    most = 0.0
+    for power in climb:
+        if power < _BRAKING * most:
+            return
+        most = max(most, power)
+        yield power

@@ -1,4 +1,4 @@
-"""How far a model misses a record, weighed by what noise and wandering mains would explain."""
+"""How far a model misses a record, weighed by what is expected of its errors."""
 
 import math
 from abc import ABC, abstractmethod
@@ -9,15 +9,11 @@ import numpy as np
 from ovend.control.law import Floats
 from ovend.control.thermal import State, ThermalModel, stepper
 from ovend.tuning.binning import Bins
-from ovend.tuning.reduction import step_response
+from ovend.tuning.errors import Errors
 from ovend.tuning.trace import Samples
 
 PRIOR_WIDTHS = 5.0  # the bounds, either side of each prior
-WANDERS = (0.02, 0.005, 0.0)  # of the heater's power, by the mains: the likeliest first
 
-_MODEL_ERROR_CELSIUS = 0.03  # no bin is trusted more than this, however many readings it holds
-_WANDER_S = 600.0
-_JUNCTION_WANDER_CELSIUS, _JUNCTION_WANDER_S = 0.2, 3600.0
 _HEAVY_ELEMENT = 0.15  # of the chamber's heat capacity
 _POOR_FIT = 0.02  # RMS error, over the span of temperature
 _RIPPLE = 0.05  # RMS, of what full power gains in a relay's window: no model has it
@@ -61,28 +57,21 @@ class Problem(ABC):
         self.start_celsius = float(np.median(samples.celsius[:9]))
         self.span_celsius = float(np.ptp(bins.celsius))
         self.noise_rmse_celsius = noise_celsius / math.sqrt(bins.counts.mean())
-        self._variances = noise_celsius**2 / bins.counts + _MODEL_ERROR_CELSIUS**2
-        self.whitener = np.diag(self._variances**-0.5)
+        self.whitener = np.eye(len(bins.celsius))  # until `expect_errors`
         self._samples = samples
         self._steps_s = np.diff(bins.edges_s)
         self._along = (bins.times_s - bins.edges_s[:-1]) / self._steps_s
+        self._errors = Errors(bins, self._powers(0.0), noise_celsius)
 
     @abstractmethod
     def unpack(self, parameters: Floats) -> tuple[ThermalModel, State]:
         """Return the model, and its state at the start of the record."""
 
-    def allow_for_wander(self, parameters: Floats, wander: float) -> None:
-        """The mains and the cold junction drift, so slow misses say less than quick ones."""
-        model, bins = self.unpack(parameters)[0], self.bins
-        times_s = np.geomspace(0.25, bins.edges_s[-1] + 1.0, 60)
-        rises = step_response(model, float(np.median(bins.celsius)), times_s)
-        since_s = bins.times_s[:, None] - bins.edges_s - model.delay_s
-        effects = -np.diff(np.interp(since_s, times_s, rises, left=0.0)) * self._powers(0.0)
-        apart_s = np.abs(bins.times_s[:, None] - bins.times_s)
-        covariance = np.diag(self._variances)
-        covariance += _JUNCTION_WANDER_CELSIUS**2 * np.exp(-apart_s / _JUNCTION_WANDER_S)
-        covariance += effects @ (wander**2 * np.exp(-apart_s / _WANDER_S)) @ effects.T
-        self.whitener = np.linalg.inv(np.linalg.cholesky(covariance))
+    def expect_errors(self, parameters: Floats, most_wander: float, learn: bool = True) -> None:
+        """Weigh the misses by their likely causes, and size those by what this model leaves."""
+        model = self.unpack(parameters)[0]
+        misses = self.misses_celsius(parameters) if learn else None
+        self.whitener = self._errors.whitener(model, misses, most_wander)
 
     def _powers(self, delay_s: float) -> Floats:
         samples = self._samples

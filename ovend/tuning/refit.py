@@ -16,7 +16,8 @@ from ovend.control.plant import Plant
 from ovend.control.thermal import State, ThermalModel
 from ovend.errors import TuningError
 from ovend.tuning.binning import make_bins
-from ovend.tuning.problem import WANDERS, Problem, heaviness, most_rmse_celsius, solve
+from ovend.tuning.errors import WANDERS
+from ovend.tuning.problem import Problem, heaviness, most_rmse_celsius, solve
 from ovend.tuning.reduction import second_order_plant
 from ovend.tuning.trace import Samples, probe_noise_celsius
 
@@ -143,7 +144,7 @@ class _Refit(Problem):
         found = np.zeros(parameters)
         # A model that hides behind the mains is held closer and closer to the record.
         for turn, wander in enumerate(_TURNS):
-            self.allow_for_wander(found, wander)
+            self.expect_errors(found, wander, learn=turn > 0)
             # A real oven is not quite the model. Trust the record less, or it drowns the prior.
             self.whitener /= max(self.misfit(found), 1.0)
             _, found, slopes = solve(self.residuals, found, _EVALUATIONS, _TOLERANCE)

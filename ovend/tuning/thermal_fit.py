@@ -15,7 +15,8 @@ from ovend.control.plant import Plant
 from ovend.control.thermal import State, ThermalModel, fourth
 from ovend.errors import TuningError
 from ovend.tuning.binning import Bins, make_bins
-from ovend.tuning.problem import WANDERS, Problem, heaviness, most_rmse_celsius, solve
+from ovend.tuning.errors import WANDERS
+from ovend.tuning.problem import Problem, heaviness, most_rmse_celsius, solve
 from ovend.tuning.reduction import second_order_plant
 from ovend.tuning.trace import Samples, probe_noise_celsius
 
@@ -24,12 +25,12 @@ _DRAFT_BINS = 200
 _USUAL_ROOM_CELSIUS = 22.0
 _USUAL_ELEMENT_CELSIUS = 300.0  # above the chamber, at full power
 _GLOW_REFERENCE_CELSIUS = 200.0
-_SUSPECT_MISFIT = 1.25  # times what noise would give: there may be a better minimum elsewhere
-_PARAMETERS = 17  # in the order of `_Problem.unpack`
+_SUSPECT_MISFIT = 1.25  # times the usual errors: there may be a better minimum elsewhere
+_PARAMETERS = 18  # in the order of `_Problem.unpack`
 _WALL_PARAMETERS = [5, 6, 9]  # its share of the loss, its lag, and the chamber's radiation
 _HEAVY_WALL = (1.2, 0.8, -1.0)
-_PROBE_PARAMETERS = [0, 3, 10]  # the heater's rate, and the probe's lag and lead
-_SHEATHED_PROBE = (-0.5, 1.5, 2.8)
+_ELEMENT_AND_PROBE_PARAMETERS = [0, 2, 7, 8, 3, 10, 11, 12]
+_STILL_AIR = (0.5, 1.4, 0.5, 0.5, 1.5, 2.2, 0.7, 0.8)  # a slow, hot element, and a probe in its air
 _MOST_WANDERED = 0.012  # of the span: a model that strays further is held closer to the record
 
 
@@ -93,25 +94,20 @@ def fit_thermal(request: FitRequest) -> Fit:
         starts[-1][_WALL_PARAMETERS] = _HEAVY_WALL
         # A slow probe that sees the element looks much like a quick one that does not.
         starts.append(np.zeros(_PARAMETERS))
-        starts[-1][_PROBE_PARAMETERS] = _SHEATHED_PROBE
+        starts[-1][_ELEMENT_AND_PROBE_PARAMETERS] = _STILL_AIR
     try:
-        problem.allow_for_wander(starts[0], WANDERS[0])
+        problem.expect_errors(starts[0], WANDERS[0], learn=False)
         _, best = min((search(start, 20) for start in starts), key=lambda found: found[0])
-        if problem.misfit(best) > _SUSPECT_MISFIT:
-            tries = [search(start, 40) for start in (best, *problem.starts()[::2])]
+        # A warm oven's priors can be far out, and only errors of the right size let the record say.
+        misled = request.final and not request.burst.from_rest
+        if misled or problem.misfit(best) > _SUSPECT_MISFIT:
+            problem.expect_errors(best, WANDERS[0])
+            tries = [search(start, 30) for start in (best, *problem.starts()[::2])]
             _, best = min(tries, key=lambda found: found[0])
-            # A real oven is not quite the model. Trust the record less, or it drowns the priors.
-            problem.whitener /= max(problem.misfit(best), 1.0)
+        for wander in WANDERS:
+            problem.expect_errors(best, wander)
             _, best = search(best, 20)
-        # The record itself tells how much the mains wandered.
-        for wander in WANDERS[1:]:
-            earlier, earlier_surprise = best, problem.surprise(best)
-            problem.allow_for_wander(best, wander)
-            problem.whitener /= max(problem.misfit(best), 1.0)
-            _, best = search(best, 20)
-            near = problem.rmse_celsius(earlier) < _MOST_WANDERED * problem.span_celsius
-            if near and earlier_surprise < problem.surprise(best):
-                best = earlier
+            if problem.rmse_celsius(best) < _MOST_WANDERED * problem.span_celsius:
                 break
         model = ThermalModel.from_dict(problem.unpack(best)[0].to_dict())
         plant = second_order_plant(model, float(problem.bins.celsius.max())).checked()
@@ -153,7 +149,7 @@ class _Problem(Problem):
         rate, delay, element, probe, loss, wall, wall_lag, heat, share, glow, *rest = (
             parameters.tolist()
         )
-        lead, probe_glow, room, gap0, chamber0, wall0, probe0 = rest
+        lead, probe_glow, air, room, gap0, chamber0, wall0, probe0 = rest
         # An oven at rest is mostly at the room's temperature, but a freshly filled bath is not.
         room_celsius = self._room_celsius + room * (1.0 + 0.15 * room**2 if self._at_rest else 5.0)
         rate_per_s = 1.3 * burst.rate_celsius_per_s * math.exp(0.8 * rate)
@@ -165,7 +161,7 @@ class _Problem(Problem):
         element_lag_s = 0.8 * burst.lag_s * math.exp(element)
         element_celsius = _USUAL_ELEMENT_CELSIUS * math.exp(0.5 * heat)
         glow_odds = (element_celsius / _USUAL_ELEMENT_CELSIUS) ** 2 * math.exp(1.5 * share - 0.7)
-        usual_lead_celsius = min(0.01 * element_celsius, 0.05 * rate_per_s * burst.lag_s)
+        usual_lead_celsius = min(0.03 * element_celsius, 0.15 * rate_per_s * burst.lag_s)
         model = ThermalModel(
             rate_celsius_per_s=rate_per_s,
             delay_s=0.3 * burst.onset_s * math.exp(delay),
@@ -181,6 +177,7 @@ class _Problem(Problem):
             glow_celsius_per_s=0.1 * math.exp(1.5 * glow) * linear_loss / radiated,
             probe_lead_celsius=usual_lead_celsius * math.exp(1.3 * lead),
             probe_glow=2.5 * math.exp(0.7 * probe_glow),
+            probe_air_share=1.0 / (1.0 + math.exp(-1.5 * air)),
         )
         # What a warm oven hides: heat in its element, and a wall that is warmer or cooler.
         warmth = 0.0 if self._at_rest else abs(start - _USUAL_ROOM_CELSIUS) + 5.0
@@ -192,11 +189,6 @@ class _Problem(Problem):
             probe_celsius + wall0 * (0.3 + 0.4 * warmth),
             probe_celsius,
         )
-
-    def surprise(self, parameters: Floats) -> float:
-        """Return minus the log of the likelihood, with the size of the errors left free."""
-        spread = len(self.whitener) * math.log(self.misfit(parameters))
-        return float(spread - np.log(self.whitener.diagonal()).sum() + parameters @ parameters / 2)
 
     def residuals(self, parameters: Floats) -> Floats:
         misses = self.whitener @ self.misses_celsius(parameters)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ovend.control.plant import Plant
-from ovend.control.thermal import ThermalModel, Transit, Twin
+from ovend.control.thermal import ThermalModel, Transit, Twin, stepper
 from rt_helper.sim.physics import SimulatedOven
 from rt_helper.sim.rigs import RIGS
 
@@ -106,6 +106,29 @@ def test_a_probe_that_sees_the_element_leads_by_less_in_a_glowing_chamber():
     cold, hot = (celsius - model.soaked(celsius, 0.5)[1] for celsius in (20.0, 726.85))
     assert (cold, hot) == pytest.approx((10.0, 10.0 / (1.0 + 3.0 * (1.0 - 0.29315**3))))
     assert model.lag_s == pytest.approx(GLOWING.lag_s - 20.0 / 2.0)
+
+
+def test_a_probe_in_the_elements_air_leads_by_the_elements_temperature_and_not_its_glow():
+    model = replace(GLOWING, probe_lead_celsius=20.0, probe_air_share=1.0)
+    state = gap, chamber, _, probe = model.soaked(20.0, 0.2)
+    assert probe - chamber == pytest.approx(20.0 * gap / model.element_rise_celsius)
+    assert probe - chamber > 1.1 * 20.0 * 0.2
+    drift = model.loss_celsius_per_s(chamber) - 0.2 * model.rate_celsius_per_s
+    assert stepper(model)(state, 0.2, drift, 5.0) == pytest.approx(state)
+
+
+def test_a_model_that_was_saved_with_no_air_share_leads_by_the_flow_alone():
+    saved = replace(GLOWING, probe_lead_celsius=20.0).to_dict()
+    del saved["probe_air_share"]
+    assert ThermalModel.from_dict(saved).soaked(20.0, 0.2)[1] == pytest.approx(20.0 - 0.2 * 20.0)
+
+
+def test_the_lag_is_how_far_a_ramp_trails_its_heat_even_with_a_heavy_element():
+    model = ThermalModel(2.0, 5.0, 100.0, 30.0, element_mass=1.0, probe_lead_celsius=40.0)
+    twin = Twin(model, 0.0)
+    for _ in range(1000):
+        twin.advance(1.0, 1.0)
+    assert model.lag_s == pytest.approx(1000.0 - twin.probe_celsius, rel=0.01)
 
 
 def test_radiation_that_was_fitted_far_too_high_cools_no_faster_than_the_heater_heats():

@@ -20,6 +20,7 @@ from rt_helper.firing import Firing
 from rt_helper.pigpio.patterns import WindowPattern
 from rt_helper.sim.physics import SimulatedOven
 from rt_helper.sim.rigs import RIGS
+from tests.control.test_thermal import model_of
 from tests.support.loop import STEP_S, Loop
 from tests.support.tuned import tuned_state
 
@@ -105,7 +106,7 @@ def test_a_newcomers_plain_tune_is_enough_to_hold_three_times_as_hot():
 def test_the_model_finds_the_rigs_physics():
     model = fitted(tuned_state("toaster"))
     assert model.rate_celsius_per_s == pytest.approx(1600 / 720, rel=0.15)
-    assert model.lag_s - model.element_lag_s == pytest.approx(1.5 + 5.0, rel=0.15)
+    assert model.lag_s == pytest.approx(model_of(TOASTER).lag_s, abs=0.9)
     assert model.room_celsius == pytest.approx(21, abs=2)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ovend.config.sections.control import Control
 from ovend.control.law import Law, Moment, Reference, Steady, Tuning
+from ovend.control.mpc.caution import Caution
 from ovend.control.mpc.forecast import arrival_s, free_run, likely_path
 from ovend.control.mpc.observer import Observer
 from ovend.control.mpc.planner import Planner
@@ -15,8 +16,6 @@ from ovend.control.thermal import ThermalModel
 from ovend.errors import ControlError
 
 _DEFAULT_LAMBDA = 3.0
-_CAUTION, _CAUTION_WHEN_UNSURE = 0.12, 0.18  # of the distance still to go
-_WARM_CELSIUS = 20.0  # above the room
 _NEW_TARGET_CELSIUS = 1.0  # a jump that is worth a plan at once
 _NEW_CEILING = 0.05
 _HANDOVER_PERIODS = 3.0
@@ -35,7 +34,8 @@ class Mpc(Law):
         self._planned_update = -1
         self._planned_ceiling = self._target_celsius = self._power = 0.0
         self._usual_power = 0.0
-        self._handing_over = self._warm_start = False
+        self._handing_over = False
+        self._caution = Caution()
         self._bump = 0.0  # the last power less the first plan's; it fades
         self._predicted: tuple[int, float] | None = None  # and the update that it is for
         self._arrives_s: float | None = None
@@ -89,7 +89,7 @@ class Mpc(Law):
         if self._parts is not None and not bumpless:
             observer = self._parts[0]
             observer.expect_new_load()
-            self._warm_start = moment.celsius > observer.model.room_celsius + _WARM_CELSIUS
+            self._caution.start(observer, moment.celsius)
 
     def propose(self, moment: Moment, reference: Reference) -> float:
         if self._parts is None:
@@ -172,11 +172,12 @@ class Mpc(Law):
         self, observer: Observer, planner: Planner, moment: Moment, reference: Reference
     ) -> None:
         observer.update(moment.door_open)
-        # After a door, or from a warm start, the walls hold heat that the probe has not shown.
-        self._warm_start &= moment.celsius < reference.celsius - _NEW_TARGET_CELSIUS
-        caution = _CAUTION_WHEN_UNSURE if observer.door_likely or self._warm_start else _CAUTION
+        share = self._caution.share(observer, moment, self._target_celsius)
+        margin_celsius = self._caution.margin_celsius(observer, moment, self._target_celsius)
         try:
-            self._power = planner.plan(reference, moment.power, moment.ceiling, caution)
+            self._power = planner.plan(
+                reference, moment.power, moment.ceiling, share, margin_celsius
+            )
         except (ArithmeticError, np.linalg.LinAlgError) as error:
             self._parts = None  # the estimate may be what broke it
             raise ControlError(

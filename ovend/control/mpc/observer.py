@@ -32,6 +32,8 @@ _GAIN_WANDER = 0.1  # of the drift's
 _SURPRISE_DRIFT = 10.0  # the drift's variance for an unexplained error², per lag²
 _MOST_SURPRISE_DRIFT = 0.03  # of full power, in one update
 _CALM_WHEN_RINGING = 4.0
+_LATE_LAGS = 0.05  # how far out the model may be in timing the start of a rise
+_ONSET_LAGS = 0.5
 
 
 class Observer:
@@ -56,7 +58,10 @@ class Observer:
         self.gain = 1.0
         warmth = celsius - model.room_celsius
         at_rest = warmth < _AT_REST_CELSIUS
-        self.drift = model.loss_celsius_per_s(celsius) if at_rest else 0.0
+        # A warm oven too is taken to lose nothing, until it shows how much. Its wall may be full,
+        # which the model cannot tell from a loss, and too little heat only costs time.
+        self.drift = self.loss_celsius_per_s(celsius)
+        self._usual_slope = 0.0  # of the probe
         doubt = 0.0 if at_rest else min(warmth / 100.0, 1.0)
         drift_doubt = model.loss_per_s * _ROOM_DOUBT_CELSIUS + 0.002 * model.rate_celsius_per_s
         if not at_rest:
@@ -121,6 +126,7 @@ class Observer:
         shift = new_chamber - old.model.soaked(probe, max(passing, 0.0))[_CHAMBER]
         self.state = (gap, chamber + shift, wall + shift, probe)
         self.drift += slope - self._chamber_slope()
+        self._usual_slope = old._usual_slope
         self._covariance[_GAP, _GAP] *= 0.01
 
     def set_moving(self, slope_per_s: float, power: float) -> None:
@@ -132,6 +138,7 @@ class Observer:
         self.drift += slope_per_s * (1.0 + self.model.element_mass) - self._chamber_slope()
         self._covariance[_GAP, _GAP] *= 0.01
         self._covariance[_GAIN, _GAIN] *= 0.1
+        self._usual_slope = slope_per_s
 
     def expect_new_load(self) -> None:
         """Doubt the gain again: between two runs, the oven may have been filled or emptied."""
@@ -167,6 +174,7 @@ class Observer:
 
         probe_before = self.state[_PROBE]
         self.state = self._step(self.state, power * self.gain, self.drift, dt_s)
+        mistiming = self._mistiming((self.state[_PROBE] - probe_before) / dt_s, dt_s)
         transition = self._transition
         transition[:4, _GAIN] = self._per_power * power
         self._covariance = transition.dot(self._covariance).dot(transition.T) + self._wander
@@ -177,8 +185,19 @@ class Observer:
             if not abs(celsius - expected) < self._lost_celsius:
                 self._start(celsius, 0.0)
                 return
+            if celsius < expected and not self.door_likely:
+                variance += mistiming / dt_s
             self._heed_surprise(celsius - expected, variance, dt_s, door_open)
             self._correct(celsius - expected, variance, dt_s - at_s)
+
+    def _mistiming(self, slope_per_s: float, dt_s: float) -> float:
+        """Return how little a low reading says as a rise gathers pace, in variance times seconds.
+
+        Heat that shows a little late looks like a weak heater or a cold wall, which need more heat.
+        """
+        lag_s = self.model.lag_s
+        self._usual_slope += (slope_per_s - self._usual_slope) * dt_s / (dt_s + _ONSET_LAGS * lag_s)
+        return (_LATE_LAGS * lag_s * max(slope_per_s - self._usual_slope, 0.0)) ** 2 * lag_s
 
     def _correct(self, error: float, variance: float, age_s: float) -> None:
         covariance = self._covariance
@@ -243,11 +262,9 @@ class Observer:
         self._covariance = (self._covariance + self._covariance.T) / 2.0
 
         # However clean the probe, the filter must stay slow enough that errors in the model's
-        # lags cannot make the loop ring. A heavy element warms with the chamber, so it lags less.
+        # lags cannot make the loop ring.
         lag_s, trust = model.lag_s, self._trust
-        fastest_per_s = (
-            trust.fastest_lags * (1.0 + model.element_mass) / lag_s / math.sqrt(self.calm)
-        )
+        fastest_per_s = trust.fastest_lags / lag_s / math.sqrt(self.calm)
         noise = self._readings.variance * _READING_S
         share = math.hypot(_LEAST_DRIFT_WANDER, _DRIFT_WANDER * model.element_power(state))
         usual = (share * model.rate_celsius_per_s / self.calm) ** 2 / noise

@@ -60,15 +60,24 @@ class Planner:
                 state = self._step(state, power * observer.gain, observer.drift, part_s)
         return state
 
-    def plan(self, reference: Reference, power: float, ceiling: float, caution: float) -> float:
+    def plan(
+        self,
+        reference: Reference,
+        power: float,
+        ceiling: float,
+        caution: float,
+        margin_celsius: float = 0.0,
+    ) -> float:
         """Return the best power now, given the last. Raises ArithmeticError or LinAlgError.
 
-        A model's error grows with distance, so the plan aims short by `caution` of what is left.
+        A model's error grows with distance, so the plan aims short by `caution` of what is left,
+        and by the margin.
         """
         observer, model = self._observer, self._observer.model
         start, probe_celsius = self.after_dead_time(), observer.state[3]
         targets, shares, top = self._targets(reference)
         short_celsius = caution * max(top - probe_celsius - _SMALL_ERROR_CELSIUS, 0.0)
+        short_celsius += margin_celsius
         tops = np.maximum(top + _OVERSHOOT_CELSIUS - short_celsius * self._soon, probe_celsius)
         swing_celsius = model.rate_celsius_per_s * model.lag_s * observer.gain
         move_celsius = observer.calm * math.hypot(
@@ -132,7 +141,7 @@ class Planner:
             return ahead[1:], self._shares, top
         model, shares = self._observer.model, self._shares.copy()
         fall = max(self._observer.loss_celsius_per_s(targets[0]) - self._observer.drift, 0.0)
-        rise = model.rate_celsius_per_s * self._observer.gain
+        rise = model.rate_celsius_per_s * self._observer.gain / (1.0 + model.element_mass)
         for i, (early_s, late_s) in enumerate(pairwise(self._offsets_s.tolist())):
             lowest = targets[i] - fall * (late_s - early_s)
             if targets[i + 1] < lowest:
