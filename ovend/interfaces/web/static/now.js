@@ -62,7 +62,7 @@ function chips(status) {
   const last = !run && status.last_run;
   const { energy_kwh: kwh, cost, cone } = run || last || {};
   return [
-    Math.abs(climb) >= STEADY_CELSIUS_PER_H && `${climb > 0 ? "Rising" : "Falling"} ${format.rate(Math.abs(climb))}`,
+    (run || status.still_hot) && Math.abs(climb) >= STEADY_CELSIUS_PER_H && `${climb > 0 ? "Rising" : "Falling"} ${format.rate(Math.abs(climb))}`,
     ...Object.entries(status.extra_probes).map(([name, at]) => `${name} ${format.temperature(at)}`),
     status.load && `The target is for ${status.load.name}`,
     status.load?.air_target != null && `Air aimed at ${format.temperature(status.load.air_target, 0)}`,

@@ -42,7 +42,7 @@ function table(headings, rows) {
 function pasteVerdict(paste) {
   const rows = Object.entries(paste.figures).map(([name, { value, unit, low, high, index, passed }]) => {
     const shown = PASTE_UNITS[unit];
-    const cells = [PASTE_NAMES[name], known(value, shown) || format.UNKNOWN, `${shown(low)} to ${shown(high)}`];
+    const cells = [PASTE_NAMES[name], known(value, shown) || format.UNKNOWN, `${parseFloat(shown(low))}–${shown(high).replace(" ", "\u00a0")}`];
     return { cells: [...cells, known(index, (it) => `${Math.floor(it)}`) || format.UNKNOWN], missed: passed === false };
   });
   return [element("strong", {}, paste.verdict), table(["Reflow", "Measured", "Window", "Index"], rows)];
