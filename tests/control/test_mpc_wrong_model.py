@@ -8,6 +8,7 @@ from ovend.control.law import Moment, Steady
 from ovend.control.mpc.caution import Caution
 from ovend.control.mpc.law import Mpc
 from ovend.control.mpc.observer import Observer
+from ovend.control.mpc.planner import OVERSHOOT_CELSIUS
 from tests.support.loop import STEP_S
 from tests.support.twin_oven import BRICK_BOX, TwinOven
 
@@ -49,7 +50,7 @@ def margin_celsius(caution, observer, now_s, celsius):
 
 def test_a_loss_that_appears_on_the_way_up_lowers_the_aim_only_while_arriving():
     caution, observer = Caution(), Observer(BRICK_BOX, 1.0, 22.0)
-    assert margin_celsius(caution, observer, 0.0, 100.0) == 0.0
+    assert margin_celsius(caution, observer, 0.0, 100.0) == OVERSHOOT_CELSIUS
     observer.drift -= 0.1
     assert margin_celsius(caution, observer, 1.0, 190.0) > 0.5
     assert margin_celsius(caution, observer, BRICK_BOX.lag_s, 199.0) > 0.5
@@ -60,7 +61,7 @@ def test_a_warm_ovens_usual_loss_is_not_new():
     caution, observer = Caution(), Observer(BRICK_BOX, 1.0, 175.0)
     margin_celsius(caution, observer, 0.0, 175.0)
     observer.drift = 0.0
-    assert margin_celsius(caution, observer, 1.0, 180.0) == 0.0
+    assert margin_celsius(caution, observer, 1.0, 180.0) == OVERSHOOT_CELSIUS
 
 
 def test_the_rebound_after_a_door_is_not_taken_for_late_heat():

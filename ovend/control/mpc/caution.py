@@ -4,6 +4,7 @@ import math
 
 from ovend.control.law import Moment
 from ovend.control.mpc.observer import Observer
+from ovend.control.mpc.planner import OVERSHOOT_CELSIUS
 
 _SHARE, _SHARE_WHEN_UNSURE = 0.12, 0.18  # of the distance still to go
 _WARM_CELSIUS = 20.0  # above the room
@@ -31,7 +32,10 @@ class Caution:
         return _SHARE_WHEN_UNSURE if observer.door_likely or self._warm_start else _SHARE
 
     def margin_celsius(self, observer: Observer, moment: Moment, target_celsius: float) -> float:
-        """A loss that appears on the way up is often a cold load or wall, and ends as they warm."""
+        """A loss that appears on the way up is often a cold load or wall, and ends as they warm.
+
+        Nor may an arrival spend the overshoot that a hold is allowed for its noise.
+        """
         model, now_s = observer.model, moment.now_s
         lag_s = model.lag_s
         if observer is not self._observer:  # another model's drift does not compare
@@ -43,6 +47,5 @@ class Caution:
         if moment.celsius < target_celsius - _FAR_CELSIUS:
             self._far_s = now_s
         arriving = 1.0 - ((now_s - self._far_s) / (_ARRIVING_LAGS * lag_s)) ** 2
-        if arriving <= 0.0 or new_loss_per_s <= 0.0:
-            return 0.0
-        return _PASSING_SHARE * arriving * new_loss_per_s * lag_s / (1.0 + model.element_mass)
+        passing_celsius = max(new_loss_per_s, 0.0) * lag_s / (1.0 + model.element_mass)
+        return max(arriving, 0.0) * (OVERSHOOT_CELSIUS + _PASSING_SHARE * passing_celsius)

@@ -22,7 +22,7 @@ _SMALL_CHANGE = 0.3  # of the plan: a larger one is checked against the nonlinea
 _HORIZON_LAGS = 4.0
 _NOISE_MOVE_COST = 0.45  # in noises: it keeps a slow oven's power from chasing the probe's noise
 _SMALL_ERROR_CELSIUS = 1.0
-_OVERSHOOT_CELSIUS = 0.15  # above this, an error counts `_OVERSHOOT_WEIGHT` times more
+OVERSHOOT_CELSIUS = 0.15  # above this, an error counts `_OVERSHOOT_WEIGHT` times more
 _OVERSHOOT_WEIGHT = 30.0
 _CAUTION_FADES_LAGS = (1.5, 3.0)  # later than this, there is still time to correct the plan
 
@@ -78,7 +78,7 @@ class Planner:
         targets, shares, top = self._targets(reference)
         short_celsius = caution * max(top - probe_celsius - _SMALL_ERROR_CELSIUS, 0.0)
         short_celsius += margin_celsius
-        tops = np.maximum(top + _OVERSHOOT_CELSIUS - short_celsius * self._soon, probe_celsius)
+        tops = np.maximum(top + OVERSHOOT_CELSIUS - short_celsius * self._soon, probe_celsius)
         swing_celsius = model.rate_celsius_per_s * model.lag_s * observer.gain
         move_celsius = observer.calm * math.hypot(
             trust_in(model).move_cost * swing_celsius, _NOISE_MOVE_COST * observer.noise_celsius
