@@ -128,7 +128,7 @@ class FullTune(Experiment):
         except Exception as error:
             raise TuningError(f"the fit failed: {str(error) or type(error).__name__}") from error
         # A draft is judged too, though less strictly: the oven is about to be driven by it.
-        fit.require_close(self._window_s, leniency=1.0 if final else 3.0)
+        fit.require_close(self._window_s, leniency=1.0 if final else 3.0, throughout=final)
         self._law.use(fit.model)
         return fit
 

@@ -31,6 +31,7 @@ _WALL_PARAMETERS = [5, 6, 9]  # its share of the loss, its lag, and the chamber'
 _HEAVY_WALL = (1.2, 0.8, -1.0)
 _ELEMENT_AND_PROBE_PARAMETERS = [0, 2, 7, 8, 3, 10, 11, 12]
 _STILL_AIR = (0.5, 1.4, 0.5, 0.5, 1.5, 2.2, 0.7, 0.8)  # a slow, hot element, and a probe in its air
+_WORST_RMSES = 2.5
 _MOST_WANDERED = 0.012  # of the span: a model that strays further is held closer to the record
 
 
@@ -61,14 +62,22 @@ class Fit:
     noise_celsius: float
     expected_rmse_celsius: float  # from noise alone
     span_celsius: float
+    worst_celsius: float
 
-    def require_close(self, window_s: float = 0.0, leniency: float = 1.0) -> None:
-        """Raise TuningError if the model misses by more than noise and a relay explain."""
+    def require_close(
+        self, window_s: float = 0.0, leniency: float = 1.0, throughout: bool = False
+    ) -> None:
+        """Raise TuningError if the model misses by more than noise and a relay explain.
+
+        A long record hides a brief upset in its RMS, so `throughout` judges the worst miss too.
+        """
         span_celsius = leniency * self.span_celsius
         allowed = most_rmse_celsius(self.model, span_celsius, self.expected_rmse_celsius, window_s)
-        if not self.rmse_celsius <= allowed:
+        upset = throughout and self.worst_celsius > _WORST_RMSES * allowed
+        if upset or not self.rmse_celsius <= allowed:
             raise TuningError(
                 f"the model fits poorly: it misses the record by {self.rmse_celsius:.1f} °C RMS, "
+                f"and {self.worst_celsius:.1f} °C at worst, "
                 f"on a rise of {self.span_celsius:.0f} °C. Keep the door shut, the load and the "
                 "fan as they are and the probe fixed, and try again"
             )
@@ -122,6 +131,7 @@ def fit_thermal(request: FitRequest) -> Fit:
         noise,
         problem.noise_rmse_celsius,
         problem.span_celsius,
+        float(np.abs(problem.misses_celsius(best)).max()),
     )
 
 

@@ -34,6 +34,7 @@ _MOST_SURPRISE_DRIFT = 0.03  # of full power, in one update
 _CALM_WHEN_RINGING = 4.0
 _LATE_LAGS = 0.05  # how far out the model may be in timing the start of a rise
 _ONSET_LAGS = 0.5
+_STARTING_LAGS = 4.0
 
 
 class Observer:
@@ -61,7 +62,7 @@ class Observer:
         # A warm oven too is taken to lose nothing, until it shows how much. Its wall may be full,
         # which the model cannot tell from a loss, and too little heat only costs time.
         self.drift = self.loss_celsius_per_s(celsius)
-        self._usual_slope = 0.0  # of the probe
+        self._usual_slope = self._running_s = 0.0  # the slope is the probe's
         doubt = 0.0 if at_rest else min(warmth / 100.0, 1.0)
         drift_doubt = model.loss_per_s * _ROOM_DOUBT_CELSIUS + 0.002 * model.rate_celsius_per_s
         if not at_rest:
@@ -142,6 +143,7 @@ class Observer:
 
     def expect_new_load(self) -> None:
         """Doubt the gain again: between two runs, the oven may have been filled or emptied."""
+        self._usual_slope = self._running_s = 0.0
         self._covariance[_GAIN, _GAIN] = max(
             self._covariance[_GAIN, _GAIN], self._trust.gain_doubt**2
         )
@@ -191,11 +193,15 @@ class Observer:
             self._correct(celsius - expected, variance, dt_s - at_s)
 
     def _mistiming(self, slope_per_s: float, dt_s: float) -> float:
-        """Return how little a low reading says as a rise gathers pace, in variance times seconds.
+        """Return how little a low reading says as a run gathers pace, in variance times seconds.
 
         Heat that shows a little late looks like a weak heater or a cold wall, which need more heat.
+        Later in a run the heater is known, and such errors are needed to tell that the loop rings.
         """
         lag_s = self.model.lag_s
+        self._running_s += dt_s
+        if self._running_s > _STARTING_LAGS * lag_s:
+            return 0.0
         self._usual_slope += (slope_per_s - self._usual_slope) * dt_s / (dt_s + _ONSET_LAGS * lag_s)
         return (_LATE_LAGS * lag_s * max(slope_per_s - self._usual_slope, 0.0)) ** 2 * lag_s
 
