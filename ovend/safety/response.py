@@ -17,7 +17,7 @@ from ovend.safety.one_second_average import Second, follow
 
 _SHORTEST_LAG_S = 10.0  # the guard's own averages take this long
 _STEPS_PER_LAG = 10
-_SKETCH_SLOPE_S = 5.0
+_SHORTEST_SLOPE_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -168,9 +168,9 @@ class FirstResponse:
         dt_s = second.dt_s
         self._powered_s += dt_s * (second.power > 0.0)
         self._most_power = max(self._most_power, second.power)
-        self._slope_per_s = follow(
-            self._slope_per_s, second.rise_celsius / dt_s, dt_s, _SKETCH_SLOPE_S
-        )
+        # What is quicker than one of the oven's own lags is the heater's hum, and not its heat.
+        span_s = max(_SHORTEST_SLOPE_S, self._heating_s / 3.0)
+        self._slope_per_s = follow(self._slope_per_s, second.rise_celsius / dt_s, dt_s, span_s)
         if self.response is None:
             if self._energy_s == 0.0 or second.celsius < self._coldest_celsius:
                 self._coldest_celsius = second.celsius
@@ -182,7 +182,7 @@ class FirstResponse:
         # The oven can heat at least as fast as it has been seen to, coasting included.
         self._idle_s = 0.0 if second.power > 0.0 else self._idle_s + dt_s
         if second.power > 0.0 or self.coasting:
-            noise_per_s = t.NOISES * second.noise_celsius / _SKETCH_SLOPE_S
+            noise_per_s = t.NOISES * second.noise_celsius / span_s
             rate = (self._slope_per_s - noise_per_s) / self._most_power
             if rate > self.response.rate_celsius_per_s:
                 self._draw(rate)

@@ -176,3 +176,13 @@ def test_an_oven_that_never_answered_is_taken_for_the_slowest_that_the_backstop_
     slowest = Response.slowest(300.0)
     assert slowest.rate_celsius_per_s * t.BACKSTOP_SHARE * 300 == approx(t.COLD_OWED_CELSIUS)
     assert (slowest.lag_s, slowest.fitted) == (30.0, False)
+
+
+def test_the_heaters_hum_does_not_make_a_slow_oven_look_fast():
+    """A kettle at a fifth of its power, whose reading steps by 0.5 °C with the relay."""
+    first, rate_per_s, before = FirstResponse(), 0.02, 20.0
+    for count in range(400):
+        celsius = 20.0 + 0.2 * rate_per_s * DT * count + 0.5 * (count > 300 and count % 10 < 2)
+        first.add(second(celsius, celsius - before, 0.2))
+        before = celsius
+    assert first.response.rate_celsius_per_s < 5 * rate_per_s
