@@ -146,7 +146,7 @@ def _viewing(url: str, seconds: float) -> Callable[[], None]:
         page = http.client.HTTPConnection(urlsplit(url).netloc)
         query: dict[str, object] = {}
         for _ in range(round(seconds / _PAGE_POLL_S)):
-            page.request("GET", f"/api/live?{urlencode(query)}")
+            page.request("GET", f"/api/live?{urlencode(query)}", headers={"Ovend-Page-Unit": "F"})
             live = json.load(page.getresponse())
             query = {"epoch": live["epoch"], "after": live["status"]["time_s"]}
             time.sleep(_PAGE_POLL_S)
