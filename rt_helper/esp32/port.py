@@ -33,6 +33,9 @@ class Port:
             attributes[2] &= ~termios.HUPCL
             termios.tcsetattr(self._descriptor, termios.TCSANOW, attributes)
 
+    def fileno(self) -> int:
+        return self._descriptor
+
     def read(self, timeout_s: float) -> bytes:
         """Wait this long for a first byte, and return all that has come."""
         data = b""
