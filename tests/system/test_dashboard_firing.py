@@ -196,6 +196,7 @@ def test_paste_upload_rename_download_and_delete(start, visit, tmp_path):
     press(page, "Go on with your unsaved profile")
     press(page, "Save")
     expect(page.locator("#profile option")).to_have_text([MARKUP, "Leaded"])
+    expect(page.locator("#profile")).to_have_value("Leaded")
     assert (folder / "Leaded.yaml").read_text() == example
 
     press(page, "Edit")
@@ -216,7 +217,8 @@ def test_paste_upload_rename_download_and_delete(start, visit, tmp_path):
 def test_a_reflow_is_written_by_keyboard_and_judged(start, visit, tmp_path):
     daemon = start(profiles=(), speed=60, limits={"max_setpoint": 250, "max_temp": 280})
     example = (examples_folder() / "reflow-leaded.yaml").read_text()
-    (tmp_path / "profiles/leaded.yaml").write_text(example)
+    patient = example.replace("timeout: 90 s", "timeout: 20 min")  # the entered model is slow
+    (tmp_path / "profiles/leaded.yaml").write_text(patient)
     daemon.command(TOASTER_PLANT, "RELOAD")
     page = visit(daemon)
 
