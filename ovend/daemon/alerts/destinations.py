@@ -16,8 +16,8 @@ from typing import TypedDict
 
 from pydantic import SecretStr
 
+from ovend.child_process import child_environment
 from ovend.config.sections.alerts import Alerts
-from ovend.daemon.child_process import child_environment
 from ovend.errors import FileError
 
 _CHILD_LIVES_S = 60

@@ -13,7 +13,7 @@ from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from typing import Any
 
-from ovend.daemon.child_process import child_environment
+from ovend.child_process import child_environment
 from ovend.errors import TuningError
 from ovend.tuning.experiment import Request, Result
 from ovend.units import format_duration

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ovend.child_process import child_environment
 from ovend.errors import FileError
 
 _TIME_LIMIT_S = 110.0  # the page waits for 120
@@ -16,13 +17,12 @@ _LOWEST_PRIORITY = 19
 
 async def read_report(log: Path) -> dict[str, Any]:
     """Return what `ovend report --json` prints. Raises FileError."""
-    search_path = os.pathsep.join(entry or os.curdir for entry in sys.path)
     child = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-m", "ovend", "report", "--json", str(log.absolute())),
         stdin=asyncio.subprocess.DEVNULL,
         stdout=asyncio.subprocess.PIPE,
         stderr=asyncio.subprocess.PIPE,
-        env={**os.environ, "PYTHONPATH": search_path, "OPENBLAS_NUM_THREADS": "1"},
+        env=child_environment(),
     )
     try:
         with contextlib.suppress(OSError):  # it would have the daemon's raised priority
