@@ -175,7 +175,7 @@ def _sizes(saved: Mapping[str, Any], key: str) -> tuple[float, ...]:
 def _read_suspicion(guard: Mapping[str, Any]) -> Suspicion:
     response = doubt = stillness = None
     if (saved := _section(guard, "response")) is not None:
-        response = Response(**_fields(saved, Response))
+        response = Response(**_fields({"cold_lag_s": 0.0, **saved}, Response))
         sizes = (response.rate_celsius_per_s, response.wall_lag_s)
         if min(sizes) < _LEAST_SIZE or not all(0.0 <= v < _MOST_SIZE for v in astuple(response)):
             raise ValueError("the guard's model is out of range")

@@ -83,3 +83,10 @@ def test_damaged_state_is_refused(state, cause):
 def test_a_later_format_is_told_apart_from_damage():
     with pytest.raises(NewerStateError, match="upgrade"):
         ovend.Oven(make_config(), NVS | {"version": 2})
+
+
+def test_a_guards_model_that_was_saved_without_its_cold_lag_still_opens():
+    state = tuned_state()
+    del state["guard"]["response"]["cold_lag_s"]
+    opened = ovend.Oven(make_config(), state).state()["guard"]["response"]
+    assert opened == state["guard"]["response"] | {"cold_lag_s": 0.0}

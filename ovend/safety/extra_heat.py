@@ -176,7 +176,9 @@ class ExtraHeat:
             if answer.ignored:
                 self._acquit()
                 return None
-            if self._stops + 1 >= (t.TRIALS if answer.plain else 2 * t.TRIALS):
+            # One flare of a fire can make the zigzag plain, but the oven then only cools.
+            plain = answer.plain and trial.steepest_per_s > 0.0
+            if self._stops + 1 >= (t.TRIALS if plain else 2 * t.TRIALS):
                 self._end(stops=0)
                 return _STUCK
         # Staying open costs nothing while the oven is too hot, and the next try starts no hotter.
@@ -197,7 +199,9 @@ class ExtraHeat:
         strong = account.holding_power + slope_per_s / response.rate_celsius_per_s > t.STUCK_POWER
         fastest_per_s = t.FASTEST_GAIN * response.rate_celsius_per_s
         too_fast = response.fitted and trial.steepest_per_s > fastest_per_s
-        unstopped = strong and steady and not too_fast and trial.elapsed_s > response.lag_s
+        # A fire looks steady at first, so a run is not ended until heat has had ample time to stop.
+        shown_s = (1.0 + second.running * t.COASTING_LAGS[response.fitted]) * response.lag_s
+        unstopped = strong and steady and not too_fast and trial.elapsed_s > shown_s
         # A creep ends one trial after another, so its way is not counted from the last alone.
         from_celsius = min(self._base_celsius, math.inf if unstopped else self._unheated_celsius)
         rise = second.celsius - from_celsius

@@ -19,6 +19,7 @@ class HeatAccount:
         self.loss_per_s = self.usual_loss_per_s  # for each °C above the room
         self.expected_celsius = 0.0  # the rise that this second should have brought
         self.slope_per_s = 0.0
+        self.trend_per_s = 0.0  # that, smoothed again: the slope jumps with each reading's noise
         self.missing_per_s = 0.0  # the expected slope less the reading's, smoothed
         self.misfit_per_s = 0.0  # the size of that, lately
         self.pace_celsius_per_s = response.pace_celsius_per_s  # as in the last climb
@@ -113,6 +114,7 @@ class HeatAccount:
         self._error_per_s = follow(self._error_per_s, missing_per_s, dt_s, memory_s / 3.0)
         self._taken_per_s = follow(self._taken_per_s, loss_per_s + missing_per_s, dt_s, memory_s)
         self.slope_per_s = follow(self.slope_per_s, second.rise_celsius / dt_s, dt_s, memory_s / 2)
+        self.trend_per_s = follow(self.trend_per_s, self.slope_per_s, dt_s, memory_s / 2)
         if second.fan_on != self._fan_on:
             self.unsettle()
             self._upset_s = (
@@ -161,7 +163,8 @@ class HeatAccount:
 
     def _climbing(self, second: Second) -> bool:
         """Whether the reading is rising, and the heater is why."""
-        rising = self.slope_per_s * t.LEARN_LAGS * self.memory_s > second.moved_celsius
+        slope_per_s = min(self.slope_per_s, self.trend_per_s)
+        rising = slope_per_s * t.LEARN_LAGS * self.memory_s > second.moved_celsius
         heated = second.wants_heat and second.power > t.IDLE_POWER
         return rising and heated and self.missing_per_s > -self.slope_per_s / 2.0
 

@@ -1,8 +1,9 @@
 """A doubt that holds the oven back, and neither ends nor changes.
 
 Holding back is safe for as long as it takes. The fault waits for a power test to show a door that
-gapes, or a probe that hides much of the heater's effect. Once a test has shown neither, the oven is
-only held back: a sound one can stay in doubt for hours, and any later load would then condemn it.
+gapes, or a probe that hides much of the heater's effect. Neither recovers by itself. So once a test
+has shown neither, or the reading has regained some ground, the oven is only held back: a sound one
+can stay in doubt for hours, and any later load would then condemn it.
 """
 
 from ovend.safety import thresholds as t
@@ -16,9 +17,10 @@ from ovend.units import format_duration
 
 
 class LastingDoubt:
-    def __init__(self) -> None:
+    def __init__(self, excused: bool = False) -> None:
+        """A doubt from before a restart is `excused`, since what it showed then is not known."""
         self.test_due = self._tested = self._hidden = self._gaping = self._deaf = False
-        self._found_sound = False
+        self._excused = excused
         self._held_s = self._dip_s = self._lost_celsius = 0.0
         self._recent_share = self._worst_share = 0.0
 
@@ -30,7 +32,7 @@ class LastingDoubt:
         self._hidden = abs(answer.shown_share) + answer.error_share < 1.0 - t.LATCH_SHARE
         self._gaping = answer.followed and account.gaping(second)
         self._deaf = self._hidden and abs(answer.shown_share) < t.IGNORED_SHARE
-        self._found_sound |= answer.least_share > 1.0 - t.LATCH_SHARE and not self._gaping
+        self._excused |= answer.least_share > 1.0 - t.LATCH_SHARE and not self._gaping
 
     def check(
         self, second: Second, account: HeatAccount, missing: MissingHeat, grace_s: float
@@ -54,7 +56,9 @@ class LastingDoubt:
             return None
         held_s, confirmed = self._held_s, self._confirmed(account)
         self._begin_again(share)
-        large = min(share, missing.sudden_share) >= t.LATCH_SHARE or share >= t.OUT_SHARE
+        # Under too low a figure for the loss, the share of a sound oven creeps up without end.
+        large = min(share, missing.sudden_share) >= t.LATCH_SHARE
+        large |= self._deaf and share >= t.OUT_SHARE
         if not (large and confirmed):
             return None
         return Fault(
@@ -65,7 +69,7 @@ class LastingDoubt:
         )
 
     def _confirmed(self, account: HeatAccount) -> bool:
-        if self._found_sound or not (self._hidden or self._gaping):
+        if self._excused or not (self._hidden or self._gaping):
             return False
         # A load can fake either sign for a while, and a guessed model for ever.
         beyond_a_load = self._lost_celsius > account.heaviest_load_celsius
@@ -81,10 +85,9 @@ class LastingDoubt:
         if share > self._recent_share + t.UPSET_SHARE or not missing.alert:
             self._begin_again(share)
             self._lost_celsius = 0.0
-            self._found_sound &= missing.alert
+            self._excused &= missing.alert
         elif share < self._worst_share - t.RECOVERY_SHARE:
-            self._held_s, self._worst_share, self._hidden = 0.0, share, False
-            self._lost_celsius = 0.0
+            self._held_s, self._worst_share, self._excused = 0.0, share, True
 
     def _begin_again(self, share: float) -> None:
         self._held_s, self._tested, self._hidden = 0.0, False, False

@@ -40,7 +40,8 @@ class Monitors:
         self._first_response = FirstResponse(
             saved.response if saved.response and saved.response.rough else None
         )
-        self._progress, self._stall, self._lasting = Progress(), Stall(), LastingDoubt()
+        self._progress, self._stall = Progress(), Stall()
+        self._lasting = LastingDoubt(excused=saved.doubt is not None)
         self._room_celsius, self._begun = _USUAL_ROOM_CELSIUS, False
 
     @property
@@ -120,7 +121,8 @@ class Monitors:
             response = account.response if account else Response.slowest(first_response_s)
             loss_per_s = account.loss_per_s if account else 0.0
             power = max(self.no_answer.backstop.mean_power, second.power / 2.0)
-            self._test = PowerTest(response, loss_per_s, power, second)
+            element, unclear = account.element if account else None, self.no_answer.unclear
+            self._test = PowerTest(response, loss_per_s, power, second, element, unclear)
         self._testing = None
         if self._test:
             self._testing = Concern("no_answer", _TESTING + boil_advice(second), self._test.ceiling)

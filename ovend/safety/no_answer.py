@@ -52,6 +52,11 @@ class NoAnswer:
     def test_due(self) -> bool:
         return self.ratio >= 1.0 and not self.concern
 
+    @property
+    def unclear(self) -> bool:
+        """Whether the last power test decided nothing."""
+        return self._unclear_tests > 0
+
     def check(
         self, second: Second, cold: bool, account: HeatAccount | None, settings: Safety
     ) -> Fault | None:
@@ -62,7 +67,7 @@ class NoAnswer:
                 self._unclear_tests = 0  # the power raised it, and not a test's cut
             self.backstop.rose(most_s)
             self._silence = _Silence(second.celsius)
-        self.backstop.add(second)
+        self.backstop.add(second, self._behind_celsius > t.BEHIND_CELSIUS)
         by_model = self._weigh(second, cold, account)
         self.ratio = max(by_model, self.backstop.unanswered_s / most_s)
         # A door can bring a warm oven's air down to the room's, and a guess may be too keen.
@@ -84,6 +89,9 @@ class NoAnswer:
         self, answer: Answer, power: float, second: Second, account: HeatAccount | None
     ) -> Fault | None:
         """Take the result of a power test, which began at this power."""
+        if answer.faint and not self.unclear:
+            self._unclear_tests = 1  # so that the next test is longer, and no less due
+            return None
         answered = answer.followed
         self._unclear_tests = 0 if answered else self._unclear_tests + (not answer.void)
         if answer.ignored or self._unclear_tests >= t.MOST_UNCLEAR_TESTS:

@@ -32,6 +32,7 @@ class Response:
     wall_lag_s: float = 1000.0
     fitted: bool = False
     rough: bool = False  # from the first heat alone, so any model may replace it
+    cold_lag_s: float = 0.0  # the model's own, from which a hot oven's are only worked out
 
     @classmethod
     def of(cls, model: ThermalModel, celsius: float) -> "Response":
@@ -54,6 +55,7 @@ class Response:
             model.wall_per_s / mass,
             model.wall_lag_s,
             model.fitted,
+            cold_lag_s=model.lag_s,
         )
 
     @classmethod
@@ -101,10 +103,10 @@ class Response:
 class Element:
     """Turns the power that is commanded into the power that the probe feels."""
 
-    def __init__(self, response: Response) -> None:
-        self.arriving = self._glowing = self._sent = 0.0
+    def __init__(self, response: Response, power: float = 0.0) -> None:
+        self.arriving = self._glowing = self._sent = power
         self._response = response
-        self._transit = Transit(response.delay_s)
+        self._transit = Transit(response.delay_s, power)
 
     @property
     def stored_s(self) -> float:

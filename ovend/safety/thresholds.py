@@ -73,6 +73,7 @@ UNREACHABLE_S = 900.0  # flat out with no gain: longer than a damp load's platea
 
 # The power test. Its shares are of the zigzag that the model expects
 TEST_MOVES = 3.0  # the heat that it gives, in the least change that is not noise
+HOT_PATIENCE = 2.0  # times a hot oven's lag, up to its cold one: a model's can be that short
 IGNORED_SHARE = 0.1  # the heaviest load leaves more than twice this
 DRIFT_CELSIUS = 0.05  # RMS: the zigzag that a cold junction's drift can make
 BELIEVED_SHARE = 0.9  # of what shows: a fitted model can be a tenth too sluggish

@@ -5,6 +5,7 @@ switching. So a smooth curve is taken out of both the reading and the model's, a
 compared. The oven's loss, which a model knows least, hardly matters to that.
 """
 
+import copy
 import math
 from array import array
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ class Answer:
     expected_celsius: float  # the model's zigzag, RMS
     shown_share: float  # of that
     error_share: float  # likewise: what fits neither the zigzag nor a smooth curve
+    mistimed_share: float = 0.0  # the part of that error that a wrong lag would make
 
     @property
     def least_share(self) -> float:
@@ -37,7 +39,9 @@ class Answer:
 
     @property
     def followed(self) -> bool:
-        return self.least_share > t.IGNORED_SHARE
+        """Whether it followed at all, even if sooner or later than the model says."""
+        stray_share = math.sqrt(max(self.error_share**2 - self.mistimed_share**2, 0.0))
+        return self.shown_share - stray_share > t.IGNORED_SHARE
 
     @property
     def plain(self) -> bool:
@@ -51,11 +55,24 @@ class Answer:
         moved_share = math.hypot(self.shown_share, self.error_share)
         return drift_share < 2.0 * t.IGNORED_SHARE and moved_share < t.IGNORED_SHARE + drift_share
 
+    @property
+    def faint(self) -> bool:
+        """Whether it all but ignored it, as an oven that lags its model does a short zigzag."""
+        return self.ignored and self.shown_share > self.error_share
+
 
 class Zigzag:
-    def __init__(self, response: Response, loss_per_s: float, power_before: float) -> None:
+    def __init__(
+        self,
+        response: Response,
+        loss_per_s: float,
+        power_before: float,
+        element: Element | None = None,
+    ) -> None:
+        """`element` has the heat that is on its way. Without it, the power has been steady."""
         self._loss_per_s, self._power_before = loss_per_s, power_before
-        self._element, self._body = Element(response), Body(response, 0.0)
+        self._element = copy.deepcopy(element) if element else Element(response, power_before)
+        self._body = Body(response, 0.0)
         self._integrals = array("d", [0.0, 0.0, 0.0])  # rows of time, reading and model
 
     @property
@@ -64,7 +81,7 @@ class Zigzag:
 
     def add(self, second: Second, power: float) -> None:
         dt_s, body = second.dt_s, self._body
-        arriving = self._element.pass_on(power - self._power_before, dt_s)
+        arriving = self._element.pass_on(power, dt_s) - self._power_before
         body.advance(arriving, self._loss_per_s * body.celsius, dt_s)
         for value in (1.0, second.celsius, body.celsius):
             self._integrals.append(self._integrals[-3] + value * dt_s)
@@ -73,9 +90,11 @@ class Zigzag:
         times_s, *integrals = np.array(self._integrals).reshape(-1, 3).T
         edges_s = np.linspace(0.0, self.elapsed_s, _BINS + 1)
         reading, model = (
-            _WITHOUT_CURVE @ np.diff(np.interp(edges_s, times_s, integral)) / edges_s[1]
-            for integral in integrals
+            np.diff(np.interp(edges_s, times_s, integral)) / edges_s[1] for integral in integrals
         )
+        reading, model, later = (_WITHOUT_CURVE @ x for x in (reading, model, np.gradient(model)))
         expected = max(float(model.std()), t.DRIFT_CELSIUS)
         share = float(np.mean(reading * model)) / expected**2
-        return Answer(expected, share, float((reading - share * model).std()) / expected)
+        error = reading - share * model
+        mistimed = abs(float(np.mean(error * later))) / max(float(later.std()), t.DRIFT_CELSIUS)
+        return Answer(expected, share, float(error.std()) / expected, mistimed / expected)

@@ -38,6 +38,15 @@ def test_a_live_reading_on_target_clears_the_count_and_shows_the_holding_power_i
     assert 90 < memory_of(0.0, backstop.held_power, 0.4) < 150
 
 
+def test_a_law_that_winds_up_just_under_its_target_shows_no_holding_power_and_is_counted():
+    backstop = given(held=0.2)
+    wound_up = second(power=1.0, target_celsius=HOT + 1, flat_out=True)
+    for seconds, least, most in ((60, 0, 0), (440, 250, 300)):  # an on/off law's burst, and more
+        for _ in range(round(seconds / DT)):
+            backstop.add(wound_up, behind=True)
+        assert least <= backstop.unanswered_s <= most and backstop.held_power == approx(0.2)
+
+
 def test_switching_off_forgets_only_slowly():
     backstop = given(second(power=1.0), second(wants_heat=False), held=0.25)
     assert memory_of(0.75 * DT, backstop.unanswered_s, 0.0) == approx(t.RELUCTANT_S)

@@ -68,7 +68,7 @@ class Bench(ExtraHeat):
     def stopped(self, times):
         """The rise turns each time that the contactor opens."""
         for _ in range(times):
-            self.opened().move(-3 * MOVE)
+            self.opened().move(MOVE / 10).move(-3 * MOVE)
         return self
 
     @property
@@ -288,10 +288,16 @@ def test_a_rise_that_opening_does_not_stop_latches_early_only_if_like_a_heaters(
 
 
 @pytest.mark.parametrize(("share", "latches"), [(0.9, False), (1.1, True)])
-def test_the_contactor_is_given_a_lag_to_show(share, latches):
-    bench = Bench().move(3 * MOVE, dt_s=30.0)
+@pytest.mark.parametrize(
+    ("running", "fitted", "lags"), [(False, False, 1.0), (True, True, 1.5), (True, False, 4.0)]
+)
+def test_the_contactor_is_given_time_to_show_and_more_in_a_run(
+    running, fitted, lags, share, latches
+):
+    bench, shown_s = Bench(fitted=fitted).move(12 * MOVE, dt_s=120.0), share * lags * LAG
     bench.books.slope_per_s = RATE
-    bench.move(RATE * share * LAG, dt_s=share * LAG, max_celsius=HOT + 20)
+    limit = bench.celsius + 20 + 2 * RATE * shown_s
+    bench.move(RATE * shown_s, dt_s=shown_s, max_celsius=limit, running=running)
     assert bool(bench.fault) == latches
 
 
@@ -391,6 +397,16 @@ def test_an_oven_that_does_not_cool_with_no_power_has_its_contactor_tried(stops,
     bench = Bench().stopped(stops).wait(t.SUDDEN_LAGS * LAG + 1)
     assert owing_a_fall(bench, 0.6 * moves).state == "free"
     assert owing_a_fall(bench, 0.6 * moves).state == "open"
+
+
+def test_an_oven_that_only_cools_slowly_needs_twice_the_openings_however_plain_its_zigzag():
+    bench, openings = Bench().stopped(2), 2
+    while not bench.fault:
+        bench.wait(t.SUDDEN_LAGS * LAG + 1)
+        assert owing_a_fall(bench, 2 * t.RETRY_FALL_MOVES).state == "open"
+        bench.move(-3 * MOVE)
+        openings += 1
+    assert openings == 2 * t.TRIALS
 
 
 def test_it_is_not_while_it_falls_wants_heat_is_off_or_is_barely_warm():

@@ -193,6 +193,7 @@ def test_the_misfit_fades_while_the_model_holds_but_not_on_alert():
 def climbed(slope=0.2, power=1.0, missing=0.0, alert=False, arriving=None, **fields):
     books = held()
     books.slope_per_s, books.missing_per_s = slope, missing
+    books.trend_per_s = slope
     books.element.arriving = power if arriving is None else arriving
     books.learn(second(power=power, **fields), alert)
     return books
@@ -216,6 +217,17 @@ LEAST_CLIMB = t.MOVED_CELSIUS / (t.LEARN_LAGS * LAG)
 )
 def test_only_a_climb_that_the_heater_explains_unsettles_the_loss(changes, climbing):
     assert climbed(**changes).settled != climbing
+
+
+def test_a_reading_that_only_hums_is_no_climb_so_a_dead_heater_is_not_learnt_as_a_loss():
+    books, celsius = held(), HOT
+    for count in range(100):
+        before, celsius = celsius, HOT + 0.45 * t.MOVED_CELSIUS * (-1) ** (count // 2)
+        each = second(celsius, celsius - before, 1.0)
+        books.add(each)
+        books.learn(each, alert=False)
+        assert books.settled
+    assert books.holding_power < 1.3 * HOLD
 
 
 def test_a_brisk_climb_shows_the_pace_of_full_power():

@@ -25,7 +25,7 @@ GRACE, CELSIUS = 120.0, ROOM + 30.0
 PATIENCE = GRACE + (CELSIUS - ROOM) / RATE
 DIP_S = 2 * t.SUDDEN_LAGS * LAG
 DEEP = t.DEEP_SHARE + 0.02
-HIDDEN = Answer(2.0, 0.4, 0.05)
+HIDDEN, DEAF = Answer(2.0, 0.4, 0.05), Answer(2.0, 0.0, 0.3)
 
 
 class Bench:
@@ -74,11 +74,16 @@ def test_a_shallow_doubt_is_given_longer():
 
 
 @pytest.mark.parametrize(
-    ("sudden", "least"), [(t.LATCH_SHARE, t.LATCH_SHARE), (t.LATCH_SHARE - 0.01, t.OUT_SHARE)]
+    ("sudden", "least", "answer"),
+    [(t.LATCH_SHARE, t.LATCH_SHARE, HIDDEN), (t.LATCH_SHARE - 0.01, t.OUT_SHARE, DEAF)],
 )
-def test_only_a_large_sudden_fall_or_a_probe_that_shows_nothing_latches(sudden, least):
-    assert Bench(least - 0.01, sudden_share=sudden).until_fault() == (None, None)
-    assert Bench(least, sudden_share=sudden).until_fault()[1]
+def test_only_a_large_sudden_fall_or_a_probe_that_shows_nothing_latches(sudden, least, answer):
+    assert Bench(least - 0.01, answer=answer, sudden_share=sudden).until_fault() == (None, None)
+    assert Bench(least, answer=answer, sudden_share=sudden).until_fault()[1]
+
+
+def test_a_share_that_has_only_crept_up_does_not_latch_while_the_heater_shows():
+    assert Bench(0.95, sudden_share=t.LATCH_SHARE - 0.01).until_fault() == (None, None)
 
 
 @pytest.mark.parametrize(
@@ -159,20 +164,18 @@ def test_the_power_is_tested_once_in_each_wait():
     assert bench.until_test() == approx(PATIENCE, abs=DT)
 
 
-@pytest.mark.parametrize(("gain", "restarts"), [(0.9, False), (1.1, True)])
-def test_a_recovery_restarts_the_wait(gain, restarts):
+@pytest.mark.parametrize(("gain", "excused"), [(0.9, False), (1.1, True)])
+def test_an_oven_that_has_regained_some_ground_is_only_held_back(gain, excused):
     bench = Bench(0.8)
     bench.wait(20)
     bench.missing.missing_share -= gain * t.RECOVERY_SHARE
-    assert bench.until_fault()[0] == approx(PATIENCE - 20 * (not restarts), abs=DT)
+    assert bench.until_fault()[0] == (None if excused else approx(PATIENCE - 20, abs=DT))
 
 
-def test_a_recovery_voids_what_the_test_showed_and_asks_for_no_other():
-    bench = Bench(0.8)
-    bench.until_test()
-    bench.missing.missing_share = 0.7
-    bench.wait(PATIENCE + 10)
-    assert bench.tests == 1 and bench.until_fault()[1]
+def test_a_doubt_from_before_a_restart_only_holds_back():
+    bench = Bench()
+    bench.lasting = LastingDoubt(excused=True)
+    assert bench.until_fault() == (None, None)
 
 
 @pytest.mark.parametrize(("upset", "alert"), [(1.2 * t.UPSET_SHARE, True), (0.0, False)])

@@ -258,6 +258,13 @@ def test_after_an_unclear_answer_the_heat_is_owed_afresh():
     assert bench.until_change() == just_after(t.ASK_CELSIUS / WARM_OWED)
 
 
+def test_a_faint_answer_is_asked_for_again_and_latches_only_the_second_time():
+    faint = Answer(2.0, 0.08, 0.02)
+    bench = Bench().asked().told(faint)
+    assert not bench.fault and bench.unclear and bench.test_due
+    assert bench.told(faint).fault.name == "no_heat"
+
+
 def test_unclear_answers_in_a_row_are_a_relay_the_wrong_way_round():
     bench = Bench()
     for _ in range(2):

@@ -11,9 +11,10 @@ STEP_S = 0.5
 HEAT_S = t.TEST_MOVES * t.MOVED_CELSIUS / RATE  # of full power
 
 
-def run(power=HOLD, oven=None, noise_celsius=0.0, **changes):
+def run(power=HOLD, oven=None, noise_celsius=0.0, after_unclear=False, **changes):
     """Return each ceiling with how long it stood, and the answer."""
-    test = PowerTest(response(**changes), LOSS, power, second(noise_celsius=noise_celsius))
+    start = second(noise_celsius=noise_celsius)
+    test = PowerTest(response(**changes), LOSS, power, start, after_unclear=after_unclear)
     oven, ceilings, answer = oven or TinyOven(), [], None
     while answer is None:
         ceilings.append(test.ceiling)
@@ -35,6 +36,9 @@ def test_the_power_is_cut_given_and_cut_again_with_time_for_the_last_cut_to_show
         ({"power": 1.0, "noise_celsius": 2 * t.MOVED_CELSIUS / t.NOISES}, 3 * HEAT_S),
         ({"delay_s": 40.0}, 40.0),
         ({"fitted": False}, t.GUESSED_PATIENCE * LAG),
+        ({"after_unclear": True}, t.GUESSED_PATIENCE * LAG),
+        ({"cold_lag_s": 1.5 * LAG}, 1.5 * LAG),
+        ({"cold_lag_s": 10 * LAG}, t.HOT_PATIENCE * LAG),
     ],
 )
 def test_a_phase_is_long_enough_to_show(changes, phase_s):

@@ -13,7 +13,8 @@ MODEL = ThermalModel(2.0, 3.0, 20.0, 8.0, 0.004, 0.01, 500.0, fitted=True, glow_
 
 def test_a_heavy_element_shares_the_heat_and_the_losses():
     got = Response.of(replace(MODEL, element_mass=1.0), HOT)
-    assert astuple(got) == approx((1.0, 3.0, 10.0, 8.0, 0.002, 0.3, 0.005, 500.0, True, False))
+    assert astuple(got)[:-1] == approx((1.0, 3.0, 10.0, 8.0, 0.002, 0.3, 0.005, 500.0, True, False))
+    assert got.cold_lag_s == approx(3.0 + 10.0 + 8.0)
 
 
 def test_a_light_element_keeps_its_lag():

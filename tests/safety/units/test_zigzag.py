@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from ovend.safety import thresholds as t
+from ovend.safety.response import Element
 from ovend.safety.zigzag import Answer, Zigzag
 from tests.support.guard_seconds import HOLD, HOT, LOSS, TinyOven, response, second
 
@@ -30,6 +31,28 @@ def test_a_wrong_loss_or_any_smooth_drift_hardly_matters():
     assert answer(TinyOven(loss=4 * LOSS)).least_share > 0.85
     bent = answer(TinyOven(), lambda time_s: 0.02 * (time_s - 20) ** 2)
     assert (bent.shown_share, bent.error_share) == approx((1.0, 0.0), abs=0.02)
+
+
+@pytest.mark.parametrize("late_s", [-12, 10])
+def test_an_oven_that_is_quicker_or_slower_than_its_model_still_follows(late_s):
+    oven, zigzag = TinyOven(), Zigzag(response(delay_s=15.0), LOSS, HOLD)
+    for time_s in range(105):
+        felt_s = time_s - 15 - late_s
+        felt = HOLD if felt_s < 0 else float(30 <= felt_s < 60)
+        zigzag.add(second(oven.step(felt, 1.0).celsius, dt_s=1.0), float(30 <= time_s < 60))
+    found = zigzag.answer()
+    assert found.least_share < 0.0 and found.followed and not found.plain
+
+
+def test_a_cut_that_came_before_the_test_is_not_expected_to_show_in_it():
+    slow = response(delay_s=20.0)
+    answers = []
+    for element in (None, Element(slow, 0.0)):
+        zigzag = Zigzag(slow, LOSS, 1.0, element)
+        for _ in range(60):
+            zigzag.add(second(dt_s=1.0), 0.0)
+        answers.append(zigzag.answer())
+    assert [found.ignored for found in answers] == [True, False]
 
 
 def test_a_dead_heater_is_ignored_through_noise_and_cooling():
@@ -60,7 +83,8 @@ def test_a_test_that_changed_nothing_condemns_nothing():
 @pytest.mark.parametrize(
     ("expected", "shown", "error", "verdicts"),
     [
-        (1.0, 0.14, 0.0, "followed plain ignored"),
+        (1.0, 0.14, 0.0, "followed plain ignored faint"),
+        (1.0, 0.07, 0.08, "ignored"),
         (1.0, 0.16, 0.0, "followed plain"),
         (1.0, 0.0, 0.14, "ignored"),
         (1.0, 0.0, 0.16, ""),
@@ -73,4 +97,5 @@ def test_a_test_that_changed_nothing_condemns_nothing():
 )
 def test_the_verdicts(expected, shown, error, verdicts):
     found = Answer(expected, shown, error)
-    assert [v for v in ("followed", "plain", "ignored") if getattr(found, v)] == verdicts.split()
+    names = ("followed", "plain", "ignored", "faint")
+    assert [name for name in names if getattr(found, name)] == verdicts.split()
