@@ -17,6 +17,7 @@ steps:
   - ramp: 215 °C # reflow
     rate: 1 °C/s
     timeout: 90 s # a slower oven would cook the board
+  - hold: 15 s # so that the solder is liquid for long enough, even if the door opens at once
   - cool: 100 °C
     fan: on
     message: Open the door
