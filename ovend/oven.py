@@ -26,7 +26,7 @@ from ovend.core.saved_state import SavedState
 from ovend.core.sensors import Sensors
 from ovend.errors import ControlError
 from ovend.events import Event
-from ovend.safety.fault import Fault
+from ovend.safety.fault import Concern, Fault
 from ovend.safety.guard import Guard
 from ovend.safety.observation import Observation
 from ovend.state import State
@@ -108,6 +108,8 @@ class Oven:
 
         if self._load.problem and (warning := self._load_warning):
             self._events.warn_if_new("load", self._clock.time_s, warning)
+        if (leak := self._models.concern) and leak is self._warning:
+            self._events.warn_if_new(leak.name, self._clock.time_s, leak.message)
         self._update_fan()
         return self._power
 
@@ -135,7 +137,7 @@ class Oven:
             self._sensors.celsius is not None,
             self._run.target_celsius is not None,
         )
-        guard = self._guard.status(latched=fault is not None)
+        guard, warning = self._guard.status(latched=fault is not None), self._warning
         hot = (self._sensors.filtered_celsius, self._load.celsius, guard["possible_temperature"])
         return {
             "name": config.name,
@@ -144,7 +146,8 @@ class Oven:
             "still_hot": any((celsius or 0.0) > limits.safe_to_open for celsius in hot),
             "fault": fault.name if fault else None,
             "fault_message": fault.message if fault else None,
-            "warning": self._warning,
+            "warning": warning.message if warning else None,
+            "warning_reason": warning.name if warning else None,
             "guard": guard,
             "power": self._power if self.armed else 0.0,
             **self._sensors.status(),
@@ -300,7 +303,7 @@ class Oven:
                 self._saved.keep_for_next_save if suspicion.can_wait(before) else self._saved.keep
             )
             keep(suspicion=suspicion)
-        if (concern := guard.concern) and concern.message == self._warning:
+        if (concern := guard.concern) and concern is self._warning:
             now_s = self._clock.time_s
             self._events.warn_if_new(concern.name, now_s, concern.message, guard=concern.name)
         return 0.0 if sensors.door_open else min(ceiling, guard.ceiling)
@@ -351,15 +354,26 @@ class Oven:
         return air.celsius if air and celsius is not None else celsius
 
     @property
-    def _warning(self) -> str | None:
-        """An oven that is off has nothing held back: only heat from nowhere, and wear, are news."""
-        concern, running = self._guard.concern, self._run.activity is not None
-        if concern and (running or (concern.name == "extra_heat" and self.mode == "off")):
-            return concern.message
-        if running:
-            return self._load_warning or self._power_cap.warning
-        return self._meter.warning
+    def _warning(self) -> Concern | None:
+        """With no heat to hold back, a low reading is no news: it is only an oven being aired."""
+        concern, mode = self._guard.concern, self.mode
+        if self._run.activity is None:
+            if concern and concern.name == "extra_heat" and mode == "off":
+                return concern
+            return _named("heater_worn", self._meter.warning)
+        cooling = mode == "profile" and self._run.target_celsius is None
+        if concern and not (cooling and concern.name == "heat_missing"):
+            return concern
+        return (
+            _named("load_lost", self._load_warning)
+            or _named("average_power", self._power_cap.warning)
+            or self._models.concern
+        )
 
     @property
     def _load_warning(self) -> str | None:
         return self._load.warning if self.mode in ("heat", "profile") else None
+
+
+def _named(name: str, message: str | None) -> Concern | None:
+    return Concern(name, message) if message else None

@@ -164,6 +164,7 @@ class OvenStatus(SensorKeys, RunKeys, LawKeys, ModelKeys, MeterKeys):
     fault: str | None
     fault_message: str | None
     warning: str | None
+    warning_reason: str | None
     guard: GuardStatus
     fan: bool
     fan_mode: FanMode

@@ -30,7 +30,9 @@ def test_the_readme_lists_every_page():
 
 def test_every_fault_and_warning_has_its_advice():
     sources = [*(ROOT / "ovend").rglob("*.py"), *(ROOT / "rt_helper").rglob("*.py")]
-    raised = re.compile(r'\b(?:Fault|Trouble|trip|Concern)\(\s*"(\w+)"(?: if [^"]* else "(\w+)")?')
+    raised = re.compile(
+        r'\b(?:Fault|Trouble|trip|Concern|_named)\(\s*"(\w+)"(?: if [^"]* else "(\w+)")?'
+    )
     found = (names for path in sources for names in raised.findall(path.read_text()))
     names = {name for names in found for name in names if name}
     assert {"no_heat", "unexplained_fall", "heat_missing"} <= names

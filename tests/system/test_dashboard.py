@@ -145,6 +145,7 @@ def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
     guard |= {"power_limit": 0.35, "possible_temperature": 180}
     run = {"kind": "heat", "name": None, "elapsed_s": 60, "energy_kwh": 0.25}
     changes.update(guard=guard, mode="heat", run=run, warning=MARKUP, energy_kwh=7.43)
+    changes.update(warning_reason="heat_missing")
     expect(page.locator("#chips li").last).to_have_text("0.25 kWh")
     limited = "Safety guard: Power is limited to 35 %. The oven may be as hot as"
     expect(notes).to_have_text([MARKUP, f"{limited} 180 °C."])
@@ -155,9 +156,11 @@ def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
     expect(page.locator("#warning-advice")).to_contain_text("The probe has slipped.")
     audit(page, "guard")
 
-    changes.update(mode="off", run=None, warning=None)
-    low = "The reading is lower than it should be."
-    expect(notes).to_have_text([f"Safety guard: {low} The oven may be as hot as 356 °F."])
+    changes.update(mode="off", run=None, warning=None, warning_reason=None)
+    expect(page.locator("#chips")).to_contain_text("The oven may be as hot as 356 °F")
+    expect(page.locator("#warnings")).to_be_hidden()
+    changes.update(guard=guard | {"reason": "failed_reads", "possible_temperature": None})
+    expect(notes).to_have_text(["Safety guard: A probe often fails to read."])
     changes.update(guard=guard | {"state": "trusted", "reason": None, "message": None})
     expect(page.locator("#warnings")).to_be_hidden()
     page.unroute_all(behavior="ignoreErrors")

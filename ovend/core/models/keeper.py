@@ -8,8 +8,10 @@ from ovend.core.event_queue import EventQueue
 from ovend.core.fan import FanPolicy
 from ovend.core.models import saved as saved_models
 from ovend.core.models.description import describe
+from ovend.core.models.leak import Leak
 from ovend.core.models.learner import Learner
 from ovend.core.saved_state import SavedState
+from ovend.safety.fault import Concern
 from ovend.state import KnownOven, Origin, summarise
 from ovend.status import Mode, ModelKeys
 from ovend.tuning.experiment import FitRunner, Identified
@@ -29,6 +31,11 @@ class ModelKeeper:
         self._fan, self._controller = fan, controller
         self._learner = Learner(saved, events, fit_runner, controller.scout)
         self._first_run = False
+        self._leak: Leak | None = None
+
+    @property
+    def concern(self) -> Concern | None:
+        return self._leak.concern if self._leak else None
 
     @property
     def in_use(self) -> KnownOven | None:
@@ -73,9 +80,10 @@ class ModelKeeper:
     def learn(
         self, moment: Moment, target_celsius: float | None, running: bool, suspicious: bool
     ) -> None:
+        leaked = self._watch_for_leak(moment, target_celsius)
         if not self._settings.control.learn:
             return
-        self._learner.watch(moment, target_celsius, suspicious)
+        self._learner.watch(moment, target_celsius, suspicious, leaked)
         if not suspicious and self._learner.learn(running, self._settings):
             self.hand_to_laws()
 
@@ -89,3 +97,14 @@ class ModelKeeper:
         if not settings.control.learn:
             self.forget_run()
         self.hand_to_laws()
+
+    def _watch_for_leak(self, moment: Moment, target_celsius: float | None) -> bool:
+        """Return whether the oven was leaking until this moment."""
+        leaked = self._leak is not None and self._leak.leaking
+        if target_celsius is None:
+            self._leak = None
+        elif self._leak:
+            self._leak.add(moment, target_celsius)
+        elif oven := self.in_use:
+            self._leak = Leak(oven, moment.celsius, self._settings.safety.may_boil)
+        return leaked

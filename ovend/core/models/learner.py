@@ -19,6 +19,10 @@ _AGAIN = 1.8  # a first fit that failed is tried again on a record this many tim
 _UNSEEN_LAGS = 3.0  # an upset may have begun this long before it showed
 _LEAST_LAGS = 6.0  # a shorter record says too little to change a model by
 _LONGEST_STAY_LAGS = 100.0  # with no new height, a record has no more to tell
+_LEAKED = (
+    "Nothing is learnt from this run: the oven lost far more heat than usual. If its door was "
+    "shut, and it has changed for good, run TUNE."
+)
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,9 @@ class Learner:
             self._pending.answer.cancel()
         self._record = self._closed = self._first = self._pending = None
 
-    def watch(self, moment: Moment, target_celsius: float | None, suspicious: bool) -> None:
+    def watch(
+        self, moment: Moment, target_celsius: float | None, suspicious: bool, leaked: bool
+    ) -> None:
         """Keep the record. The target is None unless a law is in charge."""
         record, oven = self._record, self._saved.state.oven
         if record is None:
@@ -68,7 +74,9 @@ class Learner:
         stale = record.time_s - record.hottest_at_s > _LONGEST_STAY_LAGS * lag_s
         if upset or stale or target_celsius is None:
             self._record = None
-            if record.telling and record.time_s > _LEAST_LAGS * lag_s:
+            if leaked:
+                self._events.tell("note", _LEAKED)
+            elif record.telling and record.time_s > _LEAST_LAGS * lag_s:
                 self._closed = record
                 self._note_burst(record)
 

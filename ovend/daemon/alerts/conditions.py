@@ -5,6 +5,7 @@ from ovend.status import Status
 WARNING_LASTS_S = 180.0  # a look inside, or the guard's own test, is over sooner
 BEHIND_FOR_S = 900.0
 
+_NEEDS_NOBODY = (None, "average_power", "heater_worn")
 _WARNING_GONE_S = 60.0
 _LAG_CELSIUS = 20.0
 _FORGIVEN_SHARE = 0.1  # of the time in which the oven keeps up
@@ -16,15 +17,13 @@ def controlled_celsius(status: Status) -> float | None:
 
 
 class LastingWarning:
-    """A warning of the guard's, or a lost probe in the load. One that flickers counts as one."""
+    """A warning for which somebody should look at the oven. One that flickers counts as one."""
 
     def __init__(self) -> None:
         self._stood_s = self._gone_s = 0.0
 
     def is_news(self, status: Status, dt_s: float) -> bool:
-        load = status["load"]
-        is_doubt = status["guard"]["state"] == "suspect" or (load and load["problem"])
-        if not (is_doubt and status["warning"]) or status["fault"]:
+        if status["warning_reason"] in _NEEDS_NOBODY or status["fault"]:
             self._gone_s += dt_s
             if self._gone_s >= _WARNING_GONE_S:
                 self._stood_s = 0.0

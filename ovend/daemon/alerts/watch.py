@@ -95,7 +95,7 @@ class AlertWatch:
     def _of_conditions(self, status: Status, dt_s: float) -> Iterator[Alert]:
         if self._warning.is_news(status, dt_s):
             lasted = format_duration(conditions.WARNING_LASTS_S)
-            entry = status["guard"]["reason"] or "load_lost"
+            entry = status["warning_reason"] or ""
             advice = f"This has lasted {lasted}. Go and look at the oven. {see_manual(entry)}"
             yield self._alert("warning", status, _sentence(status["warning"] or ""), advice)
         if self._behind.is_news(status, dt_s) and (profile := status["profile"]):

@@ -111,10 +111,12 @@ def test_a_power_cut_is_told_and_a_stop_is_not(line, kind):
 
 def test_a_warning_is_told_once_it_has_lasted_and_only_once(show):
     doubt = {"guard": {"state": "suspect"}, "warning": "The reading is low."} | RUN
+    doubt["warning_reason"] = "heat_missing"
     assert show(2, **doubt) + show(2, **RUN) + show(2, **doubt) == []
     assert show(0.5, **RUN) + show(2, **doubt) == ["warning"]
     assert show(0.5, **RUN) + show(30, **doubt) == []
-    assert show(5, **RUN) + show(30, warning="The power is capped.", **RUN) == []
+    capped = {"warning": "The power is capped.", "warning_reason": "average_power"} | RUN
+    assert show(5, **RUN) + show(30, **capped) == []
 
 
 @pytest.mark.parametrize(

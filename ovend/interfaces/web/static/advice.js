@@ -5,12 +5,11 @@ import { byId, element, show } from "./dom.js";
 
 const entries = {};
 
-function warningEntry({ guard, load, wear, warning, last_run: last, mode, run }) {
-  if (guard?.state === "suspect" && guard.reason) return guard.reason;
-  if (warning && run) return load?.problem ? "load_lost" : "average_power";
+function warningEntry({ warning_reason: reason, last_run: last, mode }) {
+  if (reason && reason !== "heater_worn") return reason;
   if (mode === "off" && last?.outcome === "failed") return "A run failed";
   if (mode === "off" && last?.outcome === "interrupted") return "A run was interrupted";
-  return warning && wear.worn ? "heater_worn" : null;
+  return reason;
 }
 
 async function fill(id) {

@@ -67,6 +67,7 @@ function chips(status) {
     status.load && `The target is for ${status.load.name}`,
     status.load?.air_target != null && `Air aimed at ${format.temperature(status.load.air_target, 0)}`,
     ...(status.simulated ?? []).map((mishap) => `Simulating: ${format.words(mishap)}`),
+    isOnlyAired(status) && hotterText(status),
     status.learning === "first_run" && "Learning this oven",
     status.fan && "Fan running",
     status.run && `On for ${format.duration(status.run.elapsed_s)}`,
@@ -77,16 +78,26 @@ function chips(status) {
   ].filter(Boolean);
 }
 
+// With no heat to hold back, a low reading is no cause for alarm.
+function isOnlyAired({ guard, warning_reason: told }) {
+  return guard?.state === "suspect" && guard.reason === "heat_missing" && told !== guard.reason;
+}
+
+function hotterText({ guard: { possible_temperature: possible }, temperature }) {
+  return possible != null && possible > (temperature ?? 0) && `The oven may be as hot as ${format.temperature(possible, 0)}`;
+}
+
 // The guard's own message is the warning, when there is one. It speaks of a run.
-function guardText({ guard, warning, run, temperature }) {
-  if (!guard || guard.state === "trusted") return null;
-  const { reason, power_limit: limit, possible_temperature: possible } = guard;
+function guardText(status) {
+  const { guard, warning, run } = status;
+  if (!guard || guard.state === "trusted" || isOnlyAired(status)) return null;
+  const { reason, power_limit: limit } = guard;
   const held = limit ? `Power is limited to ${format.percent(limit)}.` : "The heat is held off.";
-  const hotter = possible != null && possible > (temperature ?? 0);
+  const hotter = hotterText(status);
   const facts = [
     reason && warning !== guard.message && (GUARD_REASONS[reason] ?? `${format.words(reason)}.`),
     run && limit < 1 && held,
-    hotter && `The oven may be as hot as ${format.temperature(possible, 0)}.`,
+    hotter && `${hotter}.`,
   ].filter(Boolean);
   const text = facts.join(" ").replace(/ (?=[%°])/g, "\u00a0"); // a unit stays by its number
   return text && `Safety guard: ${text}`;
