@@ -176,8 +176,10 @@ class ExtraHeat:
             if answer.ignored:
                 self._acquit()
                 return None
-            # One flare of a fire can make the zigzag plain, but the oven then only cools.
-            plain = answer.plain and trial.steepest_per_s > 0.0
+            # A fire's flare or a door can make it plain, but not as a heater would: the oven then
+            # only cools, or it has moved too far.
+            plain = answer.plain and answer.shown_share < t.LIGHTEST_OVEN_GAIN
+            plain &= trial.steepest_per_s > 0.0
             if self._stops + 1 >= (t.TRIALS if plain else 2 * t.TRIALS):
                 self._end(stops=0)
                 return _STUCK

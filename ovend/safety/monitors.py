@@ -142,10 +142,10 @@ class Monitors:
             self._first_response.add(second)
             offered = self._first_response.response or self._response
         old = self._response
-        if self.missing.alert or self._saved_doubt or offered is None:
+        if self.missing.alert or self._saved_doubt or offered is None or offered is old:
             return
         sound = offered.fitted or (old and not old.fitted and offered.sharper_than(old))
-        if old is None or old.rough or cold or (alive and sound):
+        if old is None or old.rough or cold or (alive and sound) or offered.same_model_as(old):
             self._response = offered
 
     def _count_stillness(self, second: Second) -> None:

@@ -47,6 +47,7 @@ class NoAnswer:
         self._behind_celsius = self._since_test_s = 0.0
         self._answered_power = 0.0  # this much has been seen to do no more than hold the oven
         self._unclear_tests = 0
+        self._rose_in_test = False
 
     @property
     def test_due(self) -> bool:
@@ -61,8 +62,10 @@ class NoAnswer:
         self, second: Second, cold: bool, account: HeatAccount | None, settings: Safety
     ) -> Fault | None:
         most_s = _most_unanswered_s(account, settings)
-        self._since_test_s += second.dt_s
-        if self._progress.made(second) or second.boiling:
+        testing, self._since_test_s = not self._since_test_s, self._since_test_s + second.dt_s
+        rose = self._progress.made(second)
+        self._rose_in_test = testing and (rose or self._rose_in_test)
+        if rose or second.boiling:
             if not account or self._since_test_s > t.COASTING_PATIENCE * account.response.lag_s:
                 self._unclear_tests = 0  # the power raised it, and not a test's cut
             self.backstop.rose(most_s)
@@ -94,7 +97,8 @@ class NoAnswer:
             return None
         answered = answer.followed
         self._unclear_tests = 0 if answered else self._unclear_tests + (not answer.void)
-        if answer.ignored or self._unclear_tests >= t.MOST_UNCLEAR_TESTS:
+        ignored = answer.ignored and not self._rose_in_test  # a steady climb has no zigzag either
+        if ignored or self._unclear_tests >= t.MOST_UNCLEAR_TESTS:
             return self._fault(second, account)
         if answered:
             self._answered_power, self._silence = power, _Silence(second.celsius)

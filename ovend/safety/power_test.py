@@ -22,8 +22,7 @@ class PowerTest:
         """
         self.power = power
         pace = response.pace_celsius_per_s * min(2.0 * max(power, t.IDLE_POWER), 1.0)
-        lag_s = min(max(response.cold_lag_s, response.lag_s), t.HOT_PATIENCE * response.lag_s)
-        self._phase_s = max(lag_s, t.TEST_MOVES * second.moved_celsius / pace)
+        self._phase_s = max(response.lag_s, t.TEST_MOVES * second.moved_celsius / pace)
         self._phase_s *= 1.0 if response.fitted and not after_unclear else t.GUESSED_PATIENCE
         self._span_s = 3.0 * self._phase_s + response.lag_s / 2.0
         self._zigzag = Zigzag(response, loss_per_s, power, element)

@@ -8,7 +8,7 @@ The loss is measured in use, because a model's own can be wrong tenfold far from
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ovend.control.thermal import ThermalModel, Transit, fourth
@@ -68,6 +68,11 @@ class Response:
             0.0,
         )
 
+    def same_model_as(self, other: "Response") -> bool:
+        """Whether the two differ only in the temperature that they were drawn for."""
+        as_other = replace(self, element_lag_s=other.element_lag_s, probe_lag_s=other.probe_lag_s)
+        return self.cold_lag_s > 0.0 and as_other == other
+
     def sharper_than(self, other: "Response") -> bool:
         return self.rate_celsius_per_s >= other.rate_celsius_per_s and self.lag_s <= other.lag_s
 
@@ -82,7 +87,8 @@ class Response:
 
     @cached_property
     def lag_s(self) -> float:
-        return max(self.delay_s + self.element_lag_s + self.probe_lag_s, _SHORTEST_LAG_S)
+        least_s = max(min(self.cold_lag_s, t.HOT_LAG_S), _SHORTEST_LAG_S)
+        return max(self.delay_s + self.element_lag_s + self.probe_lag_s, least_s)
 
     @cached_property
     def memory_s(self) -> float:

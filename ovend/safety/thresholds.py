@@ -32,6 +32,7 @@ BOILING_CELSIUS = (85.0, 104.0)  # water at 4,000 m, up to brine on a probe that
 
 # The heat account
 RESPONSE_SPAN_CELSIUS = 150.0  # over this, radiation changes the lags noticeably
+HOT_LAG_S = 30.0  # a model's lags can all but vanish as it glows, and a real oven's do not
 MAINS_SHARE = 0.25  # of the loss: what mains 11 % low costs
 LEAST_TOLERANCE_POWER = 0.01  # for draughts, in an oven that loses next to nothing
 HEAVIEST_LOADS = 3.0  # a load may take this many times the heat that raises the oven itself
@@ -73,8 +74,8 @@ UNREACHABLE_S = 900.0  # flat out with no gain: longer than a damp load's platea
 
 # The power test. Its shares are of the zigzag that the model expects
 TEST_MOVES = 3.0  # the heat that it gives, in the least change that is not noise
-HOT_PATIENCE = 2.0  # times a hot oven's lag, up to its cold one: a model's can be that short
 IGNORED_SHARE = 0.1  # the heaviest load leaves more than twice this
+FAINT_SHARE = 0.05  # a dead heater leaves less, by the bend in its cooling
 DRIFT_CELSIUS = 0.05  # RMS: the zigzag that a cold junction's drift can make
 BELIEVED_SHARE = 0.9  # of what shows: a fitted model can be a tenth too sluggish
 FORGIVEN_SHARE = 0.22  # of that, hidden: under the quarter that must never be forgiven

@@ -58,7 +58,7 @@ class Answer:
     @property
     def faint(self) -> bool:
         """Whether it all but ignored it, as an oven that lags its model does a short zigzag."""
-        return self.ignored and self.shown_share > self.error_share
+        return self.ignored and self.shown_share > max(self.error_share, t.FAINT_SHARE)
 
 
 class Zigzag:

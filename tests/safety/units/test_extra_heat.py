@@ -399,6 +399,14 @@ def test_an_oven_that_does_not_cool_with_no_power_has_its_contactor_tried(stops,
     assert owing_a_fall(bench, 0.6 * moves).state == "open"
 
 
+@pytest.mark.parametrize(("share", "times"), [(0.9, 1), (1.1, 2)])
+def test_a_zigzag_that_is_too_large_for_the_heater_needs_twice_the_openings(
+    answering, share, times
+):
+    answering(Answer(2.0, share * t.LIGHTEST_OVEN_GAIN, 0.05))
+    assert Bench().openings_to_latch() == times * t.TRIALS
+
+
 def test_an_oven_that_only_cools_slowly_needs_twice_the_openings_however_plain_its_zigzag():
     bench, openings = Bench().stopped(2), 2
     while not bench.fault:

@@ -265,6 +265,15 @@ def test_a_faint_answer_is_asked_for_again_and_latches_only_the_second_time():
     assert bench.told(faint).fault.name == "no_heat"
 
 
+def test_a_reading_that_climbed_all_through_the_test_is_not_condemned_for_having_no_zigzag():
+    bench = Bench().asked()
+    for rise in (3.0, 3.0, 0.0):
+        bench.note_test()
+        bench.move(rise)
+    assert not bench.told(IGNORED).fault
+    assert bench.move(dt_s=100.0).asked().told(IGNORED).fault
+
+
 def test_unclear_answers_in_a_row_are_a_relay_the_wrong_way_round():
     bench = Bench()
     for _ in range(2):

@@ -38,7 +38,7 @@ def test_the_power_is_cut_given_and_cut_again_with_time_for_the_last_cut_to_show
         ({"fitted": False}, t.GUESSED_PATIENCE * LAG),
         ({"after_unclear": True}, t.GUESSED_PATIENCE * LAG),
         ({"cold_lag_s": 1.5 * LAG}, 1.5 * LAG),
-        ({"cold_lag_s": 10 * LAG}, t.HOT_PATIENCE * LAG),
+        ({"cold_lag_s": 10 * LAG}, t.HOT_LAG_S),
     ],
 )
 def test_a_phase_is_long_enough_to_show(changes, phase_s):

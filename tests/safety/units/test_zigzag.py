@@ -85,6 +85,7 @@ def test_a_test_that_changed_nothing_condemns_nothing():
     [
         (1.0, 0.14, 0.0, "followed plain ignored faint"),
         (1.0, 0.07, 0.08, "ignored"),
+        (1.0, 0.04, 0.01, "ignored"),
         (1.0, 0.16, 0.0, "followed plain"),
         (1.0, 0.0, 0.14, "ignored"),
         (1.0, 0.0, 0.16, ""),
