@@ -11,6 +11,7 @@ import math
 
 from ovend.safety import thresholds as t
 from ovend.safety.fault import Concern, Fault
+from ovend.safety.fresh_climb import FreshClimb
 from ovend.safety.heat_account import HeatAccount
 from ovend.safety.one_second_average import Second, follow
 from ovend.safety.response import Body
@@ -30,6 +31,7 @@ class MissingHeat:
         self.concern: Concern | None = None
         self.sudden_share = self._share_before = self._share_regained = 0.0
         self._fan_was_on = False
+        self._climb: FreshClimb | None = None
         self._lacking_celsius = 0.0  # beyond the tolerance
         self._trusted_celsius = self._lowest_celsius = self._fell_from_celsius = 0.0
         self._since_fall_s, self._highest_celsius = math.inf, -math.inf
@@ -64,6 +66,7 @@ class MissingHeat:
         if self.alert and second.celsius < self._lowest_celsius:
             self._note_low(second, account)
         self._note_rewarming(second, account)
+        self._weigh_climb(second, account, self.possible)
         if self._cleared(second, account, self.possible):
             self._trust()
             return None
@@ -91,9 +94,8 @@ class MissingHeat:
         if shown_share > 1.0 - t.FORGIVEN_SHARE:
             self._trust()
             account.unsettle()
-        elif shown_share > 1.0 - self.missing_share:
-            rise = account.rise_celsius(second.celsius) / shown_share
-            self.possible.celsius = min(self.possible.celsius, account.room_celsius + rise)
+        else:
+            _bound(self.possible, shown_share, second, account)
 
     def condemn(self) -> None:
         """After a fault that may be the probe's, only evidence can end the doubt."""
@@ -245,6 +247,14 @@ class MissingHeat:
         if outruns and self.fallen_share > t.OUT_SHARE:
             self._lowest_celsius, self._expected_celsius = second.celsius, 0.0
 
+    def _weigh_climb(self, second: Second, account: HeatAccount, possible: Body) -> None:
+        if self._unwanted_s > account.memory_s and account.response.fitted:
+            self._climb = FreshClimb(self.missing_share)
+        elif self._climb and (shown_share := self._climb.add(second, account)) is not None:
+            self._climb = None
+            shown_share = t.BELIEVED_SHARE * min(shown_share / account.lightness, 1.0)
+            _bound(possible, shown_share, second, account)
+
     def _loss(self, account: HeatAccount, possible: Body) -> float:
         """Err on the low side: real losses grow faster than the rise, and so fall faster too."""
         celsius = possible.celsius
@@ -291,6 +301,13 @@ class MissingHeat:
 
     def _trust(self) -> None:
         self.possible, self.alert, self._highest_celsius = None, False, -math.inf
-        self.sudden_share = self._share_before = 0.0
+        self._climb, self.sudden_share, self._share_before = None, 0.0, 0.0
         self._lacking_celsius = self.fallen_share = self.missing_share = 0.0
         self._idle_share = self._alert_s = self._slope_per_s = 0.0
+
+
+def _bound(possible: Body, shown_share: float, second: Second, account: HeatAccount) -> None:
+    """The oven is no hotter than a probe that shows this share of its rise would make it."""
+    if shown_share > 0.0:
+        rise = account.rise_celsius(second.celsius) / shown_share
+        possible.celsius = min(possible.celsius, account.room_celsius + rise)

@@ -26,8 +26,15 @@ def heated(celsius, door_open=False, load_j_per_k=0):
     return loop, warnings - {None}
 
 
-def until_the_door_is_asked_for(**sections):
-    loop = Loop("toaster", tuned_state(), **sections)
+def aired(loop):
+    loop.rig.door_open = True
+    while loop.rig.chamber_celsius > 50:
+        loop.run(1)
+    loop.rig.door_open = False
+    loop.oven.take_events()
+
+
+def until_the_door_is_asked_for(loop):
     loop.command("RUN job")
     while not any(event.kind == "message" for event in loop.oven.take_events()):
         assert loop.oven.mode == "profile"
@@ -50,7 +57,7 @@ def test_a_heavy_load_is_no_leak():
 
 
 def test_a_door_that_a_cooling_step_asks_for_is_no_warning_though_the_doubt_is_kept():
-    loop = until_the_door_is_asked_for(profiles=COOL_OFF)
+    loop = until_the_door_is_asked_for(Loop("toaster", tuned_state(), profiles=COOL_OFF))
     loop.rig.door_open = True
     loop.run(60)
     status = loop.status()
@@ -63,11 +70,24 @@ def test_a_door_that_a_cooling_step_asks_for_is_no_warning_though_the_doubt_is_k
 
 
 @pytest.mark.parametrize("name", ["reflow-leaded", "reflow-lead-free"])
-def test_an_example_reflow_is_inside_its_window_if_the_door_opens_when_it_asks(name):
+def test_an_example_reflow_passes_if_the_door_opens_when_it_asks_and_so_does_the_next_board(name):
     profiles = {"job.yaml": (examples_folder() / f"{name}.yaml").read_text()}
     limits = {"max_setpoint": 250, "max_temp": 280}
-    loop = until_the_door_is_asked_for(profiles=profiles, limits=limits)
-    loop.run(5)
-    loop.rig.door_open = True
-    loop.run_while("profile")
-    assert loop.status()["last_run"]["verdict"].startswith("Inside")
+    loop = Loop("toaster", tuned_state(), profiles=profiles, limits=limits)
+    for _ in range(2):
+        until_the_door_is_asked_for(loop)
+        assert loop.status()["guard"]["state"] == "trusted"
+        loop.run(5)
+        aired(loop)
+        assert loop.status()["last_run"]["verdict"].startswith("Inside")
+
+
+def test_a_probe_that_slips_while_the_oven_is_aired_is_still_doubted_in_the_next_run():
+    loop = until_the_door_is_asked_for(Loop("toaster", tuned_state(), profiles=COOL_OFF))
+    loop.rig.probe_contact = 0.65
+    aired(loop)
+    loop.command("SET 200", "ON")
+    for _ in range(60):
+        loop.run(10)
+        assert loop.rig.chamber_celsius < loop.config.limits.max_temp
+    assert loop.status()["guard"]["state"] == "suspect"

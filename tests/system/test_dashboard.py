@@ -147,16 +147,18 @@ def test_the_guard_takes_room_only_when_it_has_something_to_say(start, visit):
     changes.update(guard=guard, mode="heat", run=run, warning=MARKUP, energy_kwh=7.43)
     changes.update(warning_reason="heat_missing")
     expect(page.locator("#chips li").last).to_have_text("0.25 kWh")
+    expect(notes).to_have_text([MARKUP, "Safety guard: Power is limited to 35 %."])
+    page.locator("#warnings").get_by_text("What to do").click()
+    expect(page.locator("#warning-advice")).to_contain_text("The probe has slipped.")
+    changes.update(guard=guard | {"reason": "no_answer"}, warning_reason="no_answer")
     limited = "Safety guard: Power is limited to 35 %. The oven may be as hot as"
     expect(notes).to_have_text([MARKUP, f"{limited} 180 °C."])
     page.locator("#unit").click()
     expect(notes).to_have_text([MARKUP, f"{limited} 356 °F."])
     assert page.locator("img").count() == 1  # the logo
-    page.locator("#warnings").get_by_text("What to do").click()
-    expect(page.locator("#warning-advice")).to_contain_text("The probe has slipped.")
     audit(page, "guard")
 
-    changes.update(mode="off", run=None, warning=None, warning_reason=None)
+    changes.update(guard=guard, mode="off", run=None, warning=None, warning_reason=None)
     expect(page.locator("#chips")).to_contain_text("The oven may be as hot as 356 °F")
     expect(page.locator("#warnings")).to_be_hidden()
     changes.update(guard=guard | {"reason": "failed_reads", "possible_temperature": None})

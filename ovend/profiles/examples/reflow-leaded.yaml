@@ -10,10 +10,10 @@ paste:
   cooling: up to 6 °C/s
 band: 5 °C
 steps:
-  - ramp: 140 °C # preheat
+  - ramp: 130 °C # preheat
     rate: 1 °C/s
   - ramp: 165 °C # soak
-    time: 75 s
+    time: 105 s
   - ramp: 215 °C # reflow
     rate: 1 °C/s
     timeout: 90 s # a slower oven would cook the board

@@ -33,7 +33,7 @@ byId("tuning").addEventListener("submit", (event) => {
 const ORIGINS = { learnt: "Learnt", tuned: "Tuned", entered: "Entered" };
 
 function modelText({ model, law, ready }) {
-  if (!model && ready && law === "mpc") return "No model yet. The first run learns one, so tuning is optional.";
+  if (!model && ready && law === "mpc") return "No model yet. The first run learns one, so tuning is optional, except for reflow.";
   if (!model) return "Not tuned yet. Tuning heats the oven once, learns how it responds, then switches off.";
   const facts = [`dead time ${format.duration(model.theta)}`];
   if (model.tau) facts.push(`time constant ${format.duration(model.tau)}`);

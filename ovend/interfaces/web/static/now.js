@@ -48,8 +48,11 @@ function countdown(status) {
 function clockTimes({ status, cool_in_s: coolInS }) {
   const { profile, start_in_s: startInS, still_hot: hot, run, limits } = status;
   const heat = profile?.paused ? "If you resume now, the heat" : "The heat";
+  const safe = format.temperature(limits.safe_to_open, 0);
+  const readsCool = Math.max(status.temperature, status.load?.temperature ?? 0) < limits.safe_to_open;
+  const tooHot = readsCool ? `It may still be over ${safe} inside.` : `It is too hot to unload until it is under ${safe}.`;
   const times = [
-    !run && hot && `It is too hot to unload until it is under ${format.temperature(limits.safe_to_open, 0)}.`,
+    !run && hot && tooHot,
     startInS != null && `Starts at ${format.timeOfDay(startInS)}.`,
     profile?.heating_left_s > 0 && `${heat} ends at about ${format.timeOfDay(profile.heating_left_s)}.`,
     coolInS > 0 && `Cool enough to unload at ${format.timeOfDay(coolInS)}, or later.`,
@@ -72,7 +75,7 @@ function chips(status) {
     status.fan && "Fan running",
     status.run && `On for ${format.duration(status.run.elapsed_s)}`,
     last && `Last run: ${last.outcome}`,
-    cone && `About cone ${cone}`,
+    cone && (cone.startsWith("below ") ? `Below cone ${cone.slice(6)}` : `About cone ${cone}`),
     kwh && format.energy(kwh),
     cost && format.money(cost),
   ].filter(Boolean);
@@ -93,7 +96,7 @@ function guardText(status) {
   if (!guard || guard.state === "trusted" || isOnlyAired(status)) return null;
   const { reason, power_limit: limit } = guard;
   const held = limit ? `Power is limited to ${format.percent(limit)}.` : "The heat is held off.";
-  const hotter = hotterText(status);
+  const hotter = status.warning_reason !== "heat_missing" && hotterText(status); // that warning has its own figure
   const facts = [
     reason && warning !== guard.message && (GUARD_REASONS[reason] ?? `${format.words(reason)}.`),
     run && limit < 1 && held,
