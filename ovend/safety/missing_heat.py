@@ -36,6 +36,7 @@ class MissingHeat:
         self._trusted_celsius = self._lowest_celsius = self._fell_from_celsius = 0.0
         self._since_fall_s, self._highest_celsius = math.inf, -math.inf
         self._unwanted_s = self._loss_before_per_s = 0.0
+        self._idle_celsius = math.inf  # the lowest while idle: noise must not pass for a recovery
         self._idle_share = self._alert_s = self._expected_celsius = self._slope_per_s = 0.0
 
     @property
@@ -173,9 +174,10 @@ class MissingHeat:
         self._expected_celsius += account.expected_celsius
         self._alert_s += dt_s * self.alert
         if not self._idle(account) or self.steep(account) or self._idle_share > t.OUT_SHARE:
-            self._idle_share = max(self.missing_share, 0.0)
-        elif account.slope_per_s < 0.0:
+            self._idle_share, self._idle_celsius = max(self.missing_share, 0.0), second.celsius
+        elif second.celsius < self._idle_celsius + second.moved_celsius:
             # Idle and cooling gently, the oven is no hotter and no cooler than its reading proves.
+            self._idle_celsius = min(self._idle_celsius, second.celsius)
             shown = max(second.celsius - room_celsius, 0.0)
             proven_celsius = room_celsius + shown / (1.0 - self._idle_share)
             possible.celsius = follow(
@@ -272,7 +274,9 @@ class MissingHeat:
         recovered = min(t.CLEARED_SHARE * self.fallen_share, t.MOST_CLEARED_SHARE)
         # A cold reading is a probe outside, or an oven that cooled unseen. Only the second climbs.
         shown = (self._lowest_celsius - room_celsius) / account.rise_celsius(self._trusted_celsius)
-        was_cold = shown < 1.0 - t.OUT_SHARE and self.fallen_share > t.OUT_SHARE
+        # A slip and then a door can add up to as much, and hot walls would then fake that climb.
+        lost_share = min(self.fallen_share, self.sudden_share if account.response.fitted else 1.0)
+        was_cold = shown < 1.0 - t.OUT_SHARE and lost_share > t.OUT_SHARE
         climb = second.celsius - self._lowest_celsius
         answers = climb > max(t.ANSWER_SHARE * self._expected_celsius, t.ASK_CELSIUS)
         return cooled or self.missing_share < recovered or (was_cold and answers)

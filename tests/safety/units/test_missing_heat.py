@@ -359,13 +359,19 @@ def test_a_reading_that_shows_next_to_nothing_proves_no_cooling():
     assert cool(idle(0.95), ROOM + 2) == approx(HOT)
 
 
-def test_cooling_proves_nothing_while_heat_is_wanted_or_the_reading_is_not_falling():
+def test_cooling_proves_nothing_while_heat_is_wanted():
     bench = idle(0.4)
     bench.move(-0.4, dt_s=1000.0)
     assert bench.possible.celsius == approx(HOT)
-    bench = idle(0.4)
-    bench.books.slope_per_s = 0.01
-    assert cool(bench, ROOM + 30) == approx(HOT)
+
+
+def test_noise_does_not_wear_an_idle_doubt_away():
+    bench = idle(0.6)
+    for count in range(500):
+        rise = 0.8 * t.MOVED_CELSIUS * (-1) ** count
+        bench.books.slope_per_s = rise / LAG
+        bench.move(rise, wants_heat=False, power=0.0)
+    assert cool(bench, ROOM + 20) == approx(ROOM + 50, abs=0.5)
 
 
 def test_a_reading_that_recovers_while_idle_lowers_what_later_cooling_leaves_possible():
@@ -524,6 +530,14 @@ def test_a_climb_clears_nothing_unless_the_fall_was_steep_and_the_reading_is_col
     for bench in (slid, warm):
         bench.move(2 * t.ASK_CELSIUS)
         assert bench.doubting
+
+
+@pytest.mark.parametrize(("sudden", "doubting"), [(0.8, True), (0.95, False)])
+def test_nor_does_a_small_climb_clear_a_slip_that_a_door_has_deepened(sudden, doubting):
+    bench = restored(ROOM + 2, missing_share=0.95, fallen_share=0.95, sudden_share=sudden)
+    bench.books.expected_celsius = 1.2 * t.ASK_CELSIUS
+    bench.move(1.2 * t.ASK_CELSIUS)
+    assert bench.doubting == doubting
 
 
 def test_no_more_than_the_whole_rise_can_have_fallen():
