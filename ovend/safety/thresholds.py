@@ -75,7 +75,6 @@ UNREACHABLE_S = 900.0  # flat out with no gain: longer than a damp load's platea
 # The power test. Its shares are of the zigzag that the model expects
 TEST_MOVES = 3.0  # the heat that it gives, in the least change that is not noise
 IGNORED_SHARE = 0.1  # the heaviest load leaves more than twice this
-FAINT_SHARE = 0.05  # a dead heater leaves less, by the bend in its cooling
 DRIFT_CELSIUS = 0.05  # RMS: the zigzag that a cold junction's drift can make
 BELIEVED_SHARE = 0.9  # of what shows: a fitted model can be a tenth too sluggish
 FORGIVEN_SHARE = 0.22  # of that, hidden: under the quarter that must never be forgiven

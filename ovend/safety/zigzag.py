@@ -57,8 +57,8 @@ class Answer:
 
     @property
     def faint(self) -> bool:
-        """Whether it all but ignored it, as an oven that lags its model does a short zigzag."""
-        return self.ignored and self.shown_share > max(self.error_share, t.FAINT_SHARE)
+        """Whether a late or heavily loaded oven's answer could lie hidden in one that ignored."""
+        return self.ignored and self.shown_share + self.error_share / 2.0 > t.IGNORED_SHARE
 
 
 class Zigzag:

@@ -259,7 +259,7 @@ def test_after_an_unclear_answer_the_heat_is_owed_afresh():
 
 
 def test_a_faint_answer_is_asked_for_again_and_latches_only_the_second_time():
-    faint = Answer(2.0, 0.08, 0.02)
+    faint = Answer(2.0, 0.1, 0.02)
     bench = Bench().asked().told(faint)
     assert not bench.fault and bench.unclear and bench.test_due
     assert bench.told(faint).fault.name == "no_heat"
