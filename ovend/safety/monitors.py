@@ -113,7 +113,8 @@ class Monitors:
         if not second.wants_heat:
             self._test = None
         elif test and (answer := test.add(second)):
-            self._test, fault = None, self.no_answer.hear(answer, test.power, second, account)
+            self._test, held_back = None, self.missing.doubting and self.missing.ceiling < 1.0
+            fault = self.no_answer.hear(answer, test.power, second, account, held_back)
             if account and not answer.void:
                 self._lasting.hear(answer, second, account)
                 self.missing.hear(answer, second, account)

@@ -89,9 +89,19 @@ class NoAnswer:
         self._since_test_s = 0.0
 
     def hear(
-        self, answer: Answer, power: float, second: Second, account: HeatAccount | None
+        self,
+        answer: Answer,
+        power: float,
+        second: Second,
+        account: HeatAccount | None,
+        held_back: bool = False,
     ) -> Fault | None:
-        """Take the result of a power test, which began at this power."""
+        """Take the result of a power test, which began at this power.
+
+        A doubt that has `held_back` the heat weakens the test, and is safe while it is repeated.
+        """
+        if held_back:
+            self._unclear_tests = 0
         if answer.faint and not self.unclear:
             self._unclear_tests = 1  # so that the next test is longer, and no less due
             return None

@@ -62,9 +62,9 @@ class Bench(NoAnswer):
         assert self.asks and not self.fault
         return self
 
-    def told(self, answer):
+    def told(self, answer, held_back=False):
         self.note_test()
-        self.fault = self.hear(answer, 1.0, second(self.celsius), self.books)
+        self.fault = self.hear(answer, 1.0, second(self.celsius), self.books, held_back)
         return self
 
     def unclear_tests_to_latch(self, between=lambda: None):
@@ -272,6 +272,13 @@ def test_a_reading_that_climbed_all_through_the_test_is_not_condemned_for_having
         bench.move(rise)
     assert not bench.told(IGNORED).fault
     assert bench.move(dt_s=100.0).asked().told(IGNORED).fault
+
+
+@pytest.mark.parametrize("answer", [UNCLEAR, Answer(2.0, 0.1, 0.02)])
+def test_while_a_doubt_holds_the_heat_back_only_a_clear_answer_condemns(answer):
+    bench = Bench().asked()
+    assert not any(bench.told(answer, held_back=True).fault for _ in range(9))
+    assert bench.unclear and bench.told(IGNORED, held_back=True).fault
 
 
 def test_unclear_answers_in_a_row_are_a_relay_the_wrong_way_round():
