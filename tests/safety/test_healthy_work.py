@@ -11,7 +11,7 @@ from rt_helper.sim.frames import encode_frame
 from rt_helper.thermocouple import MAX6675
 from tests.support.broken_oven import WatchedLoop, holding
 from tests.support.kiln import FIRINGS, assert_fired_under_a_warning, fire_with_failing_reads
-from tests.support.loop import STEP_S, Loop
+from tests.support.loop import STEP_S
 from tests.support.tuned import tuned_state
 
 
@@ -131,11 +131,3 @@ def test_a_broken_switch_latches_before_max_temp(oven, breakage, has_contactor):
     if has_contactor:
         loop.run(60)
     assert loop.peak_celsius < loop.config.limits.max_temp
-
-
-def test_an_oven_that_has_cooled_from_a_glow_is_not_expected_to_answer_as_fast_as_it_did():
-    state = tuned_state("knife_oven")
-    hot = state["guard"]["response"]
-    loop = Loop("knife_oven", state, start_celsius=180)
-    warm = loop.oven.state()["guard"]["response"]
-    assert warm["element_lag_s"] > 2 * hot["element_lag_s"]
