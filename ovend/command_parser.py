@@ -224,7 +224,7 @@ def _profile(text: str) -> Command:
 
 def _skip(text: str) -> Command:
     if text and not (text.isascii() and text.isdigit()):
-        raise ValueError("only the number of the running segment may follow it")
+        raise ValueError("only the number of the running step may follow it")
     return commands.Skip(int(text) if text else None)
 
 
@@ -270,7 +270,7 @@ _GRAMMAR: dict[str, tuple[str, Callable[[str], Command]]] = {
     "HOLD": ("HOLD <°C> <duration>", _hold),
     "PAUSE": ("PAUSE", _bare(commands.Pause())),
     "RESUME": ("RESUME", _bare(commands.Resume())),
-    "SKIP": ("SKIP [<segment>]", _skip),
+    "SKIP": ("SKIP [<step>]", _skip),
     "ADD": ("ADD <duration>", lambda text: commands.AddTime(_duration_s(text))),
     "TARGET": ("TARGET <°C>", lambda text: commands.ChangeTarget(units.parse_celsius(text))),
     "FAN": ("FAN ON | OFF | AUTO", _fan),

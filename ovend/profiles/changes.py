@@ -22,7 +22,7 @@ class Changes:
         segments = list(profile.segments)
         for index, seconds in self.added_s.items():
             if not isinstance(soak := segments[index], Hold | Leg):
-                raise ValueError("time was added to a segment that is not a hold")
+                raise ValueError("time was added to a step that is not a hold")
             segments[index] = replace(soak, seconds=soak.seconds + seconds)
         return replace(profile, segments=tuple(segments))
 

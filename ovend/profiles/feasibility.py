@@ -21,10 +21,10 @@ def warnings_for(spans: Iterable[Span], oven: Ability, first_number: int = 1) ->
         _, alike, gaps_celsius = zip(*group, strict=True)
         if trouble and (text := _explain(trouble, alike[0], alike[-1], gaps_celsius[0], oven)):
             if len(warnings) == _MOST_WARNINGS:
-                return [*warnings, f"and more like these, from segment {number} on"]
-            which = f"segment {number} ({alike[0].segment})"
+                return [*warnings, f"and more like these, from step {number} on"]
+            which = f"step {number} ({alike[0].segment})"
             if len(alike) > 1:
-                which = f"segments {number} to {number + len(alike) - 1}"
+                which = f"steps {number} to {number + len(alike) - 1}"
             warnings.append(f"{which}: {text}")
         number += len(alike)
     return warnings

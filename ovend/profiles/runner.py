@@ -328,7 +328,7 @@ class ProfileRun:
         self.outcome = "failed"
         seen = f"the oven is at {self._oven_celsius:.0f} °C"
         self.reason = (
-            f"segment {self._index + 1} ({segment}) waited for {self.celsius:.0f} °C, "
+            f"step {self._index + 1} ({segment}) waited for {self.celsius:.0f} °C, "
             f"but {seen if self._measured else 'the probe in the load was lost'} and {why}"
         )
         return None
@@ -352,7 +352,7 @@ class ProfileRun:
         remarks = [short] if (short := self._check.remark(self._left_out)) else []
         if self._skipped:
             numbers = ", ".join(str(index + 1) for index in sorted(self._skipped))
-            remarks.append(f"skipped segment{'s' * (len(self._skipped) > 1)} {numbers}")
+            remarks.append(f"skipped step{'s' * (len(self._skipped) > 1)} {numbers}")
         if self._oven_celsius > self.segment.celsius + _STILL_HOT_CELSIUS:
             remarks.append(f"the oven is still at {self._oven_celsius:.0f} °C")
         return remarks

@@ -67,7 +67,7 @@ class WaypointCheck:
                 return f"the oven was not measured near {turn.celsius:.0f} °C"
             if abs(nearest - turn.celsius) > self._tolerance_celsius:
                 return (
-                    f"segment {max(turn.index, 0) + 1} asks for {turn.celsius:.0f} °C, "
+                    f"step {max(turn.index, 0) + 1} asks for {turn.celsius:.0f} °C, "
                     f"and the oven came no nearer than {nearest:.0f} °C"
                 )
         return self._first_short_soak(skipped, _FAILED_SOAK_SHARE)
@@ -104,7 +104,7 @@ class WaypointCheck:
             needed = is_soak and not is_lead_in and index not in skipped
             if needed and soaked_s < share * leg.seconds:
                 return (
-                    f"in segment {index + 1} ({leg}) the oven was within "
+                    f"in step {index + 1} ({leg}) the oven was within "
                     f"{self._tolerance_celsius:.0f} °C for only {format_duration(soaked_s)}"
                 )
         return None

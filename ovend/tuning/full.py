@@ -173,7 +173,7 @@ class FullTune(Experiment):
         unexplained = math.sqrt(max(fit.rmse_celsius**2 - fit.expected_rmse_celsius**2, 0.0))
         quality = "good" if unexplained <= _GOOD_FIT * fit.span_celsius else "fair"
         summary = (
-            f"{quality} fit: {fit.rmse_celsius:.2f} °C RMS over a rise of "
+            f"{quality} fit: it is usually out by {fit.rmse_celsius:.2f} °C over a rise of "
             f"{fit.span_celsius:.0f} °C, with probe noise of {fit.noise_celsius:.2f} °C. Full "
             f"power heats at up to {60.0 * fit.model.rate_celsius_per_s:.3g} °C/min, and takes "
             f"{format_duration(fit.model.lag_s)} to show."

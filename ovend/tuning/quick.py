@@ -77,7 +77,7 @@ class QuickTune(Experiment):
         if self._start_celsius > self._limit_celsius - _LEAST_HEADROOM_CELSIUS:
             raise self._too_little_room(moment)
         self._power = min(STEP_POWER, moment.ceiling)
-        self.stage, self._run_stage = "finding the dead time", self._find_dead_time
+        self.stage, self._run_stage = "waiting for the heat to show", self._find_dead_time
         self._since_s = moment.now_s
         return self._power
 
@@ -129,7 +129,8 @@ class QuickTune(Experiment):
                 "of draughts, check the heater and the probe, and try again"
             )
         plant = Plant(slope / self._power, self._dead_time_s)
-        summary = f"K' {plant.gain:.4g} °C/s, dead time {plant.dead_time_s:.1f} s"
+        summary = f"full power heats at {plant.gain:.4g} °C/s"
+        summary += f", and takes {plant.dead_time_s:.1f} s to show"
         if watched_s < _SLOPE_S:
             summary += (
                 f"; the slope was measured for only {watched_s:.0f} s, "

@@ -76,8 +76,8 @@ class Fit:
         upset = throughout and self.worst_celsius > _WORST_RMSES * allowed
         if upset or not self.rmse_celsius <= allowed:
             raise TuningError(
-                f"the model fits poorly: it misses the record by {self.rmse_celsius:.1f} °C RMS, "
-                f"and {self.worst_celsius:.1f} °C at worst, "
+                f"the model fits poorly: it is usually out by {self.rmse_celsius:.1f} °C, "
+                f"and by {self.worst_celsius:.1f} °C at worst, "
                 f"on a rise of {self.span_celsius:.0f} °C. Keep the door shut, the load and the "
                 "fan as they are and the probe fixed, and try again"
             )

@@ -52,7 +52,7 @@ def test_profiles_are_held_against_the_limits_and_the_saved_model(tmp_path):
     assert "Warning" not in check(path).output
     (tmp_path / "state").mkdir()
     (tmp_path / "state" / "state.json").write_text(json.dumps(SLOW_OVEN))
-    assert "Warning: reflow-leaded: segment" in check(path).output
+    assert "Warning: reflow-leaded: step" in check(path).output
 
 
 TLS = {"tls": True, "username": "u"}

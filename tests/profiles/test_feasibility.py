@@ -64,13 +64,13 @@ def test_a_model_without_losses_says_nothing_of_cooling():
 
 def test_many_warnings_are_cut_short():
     found = warnings(*[Ramp(200, 5.0), Ramp(50, 5.0)] * 10)
-    assert found[5:] == ["and more like these, from segment 6 on"]
+    assert found[5:] == ["and more like these, from step 6 on"]
 
 
 def test_a_curve_of_many_small_steps_gets_one_warning():
     curve = legs_through([(second, 20 + 1.5 * second + 1e-4 * second**2) for second in range(101)])
     [warning] = warnings(*curve)
-    assert warning.startswith("segments 1 to 100: 91 °C/min is asked")
+    assert warning.startswith("steps 1 to 100: 91 °C/min is asked")
 
 
 def test_cold_walls_help_a_quick_oven_to_cool():

@@ -173,7 +173,7 @@ def test_after_a_skip_the_next_ramp_starts_from_the_oven():
     run.skip()
     assert ahead(run, 0, 10) == [130, 140]
     finish(run, perfect)
-    assert (run.outcome, run.reason) == ("done", "skipped segment 1")
+    assert (run.outcome, run.reason) == ("done", "skipped step 1")
 
 
 def test_waypoints_run_by_the_clock_even_in_long_steps():
@@ -194,12 +194,12 @@ def test_a_reflow_whose_cool_down_lags_is_done_and_says_so():
     ("points", "oven", "reason"),
     [
         (REFLOW, 25.0, "asks for 245 °C, and the oven came no nearer than 25 °C"),
-        (REFLOW, limited(0.7, 0.5), "segment 3 asks for 245 °C"),
+        (REFLOW, limited(0.7, 0.5), "step 3 asks for 245 °C"),
         ([(0, 25), (600, 100)], 200.0, "no nearer than 200 °C"),
-        ([(0, 500), (600, 100)], 25.0, "segment 1 asks for 500 °C"),
-        (DROP_AND_HOLD, limited(2.0, 0.2), "segment 3 (stay at 1000 °C for 15 min)"),
+        ([(0, 500), (600, 100)], 25.0, "step 1 asks for 500 °C"),
+        (DROP_AND_HOLD, limited(2.0, 0.2), "step 3 (stay at 1000 °C for 15 min)"),
         ([(0, 25), (60, 100), (600, 100)], limited(0.15, 0.1), "(stay at 100 °C for 9 min)"),
-        ([(0, 25), (200, 200), (300, 100), (500, 200)], limited(2, 0.1), "segment 2 asks for 100"),
+        ([(0, 25), (200, 200), (300, 100), (500, 200)], limited(2, 0.1), "step 2 asks for 100"),
     ],
 )
 def test_waypoints_that_the_oven_did_not_follow_fail(points, oven, reason):

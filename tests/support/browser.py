@@ -28,6 +28,7 @@ OFF_IS_ON_TOP = """() => {
   const { x, y, width, height } = document.getElementById("off").getBoundingClientRect();
   return document.elementFromPoint(x + width / 2, y + height / 2).id === "off";
 }"""
+JARGON = re.compile(r"dead time|time constant|\bmpc\b|\bRMS|\bsegment", re.IGNORECASE)
 WAIT_MS = 90_000
 SERIOUS = ("serious", "critical")
 
@@ -103,6 +104,7 @@ def look(page, name):
         page.evaluate(f"scrollTo(0, {place})")
         expect(page.locator("#off")).to_be_in_viewport(ratio=1)
     assert page.evaluate(OFF_IS_ON_TOP)
+    assert JARGON.findall(page.locator("body").inner_text()) == []
     if folder := os.environ.get("SCREENSHOTS"):
         page.screenshot(path=Path(folder, f"{name}.png"))
 

@@ -99,7 +99,7 @@ def test_a_newcomers_plain_tune_is_enough_to_hold_three_times_as_hot():
     ]
     assert progress == sorted(progress)
     assert 0.9 < progress[-1] <= 1.0
-    assert "good fit: 0." in loop.status()["last_run"]["reason"]
+    assert "good fit: it is usually out by 0." in loop.status()["last_run"]["reason"]
     assert_then_holds(loop, 150)
 
 

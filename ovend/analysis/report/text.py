@@ -114,7 +114,7 @@ def _figure_rows(figures: Figures, scale: Scale) -> dict[str, str]:
         "Peak": peak,
         "Overshoot": _difference(figures.overshoot_celsius, scale),
         "Settling time": settling,
-        "RMS error": rms,
+        "Usual error": rms,
         "Time in band": in_band,
         "Fastest heating": _rate(figures.fastest_heating_celsius_per_s, scale),
         "Fastest cooling": _rate(figures.fastest_cooling_celsius_per_s, scale),

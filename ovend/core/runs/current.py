@@ -124,7 +124,7 @@ class CurrentRun:
         if told != run.segment_index:
             self._told_segment = run.segment_index
             if not run.outcome:
-                self._events.tell("note", f"Segment {run.segment_index}: {run.segment}.")
+                self._events.tell("note", f"Step {run.segment_index}: {run.segment}.")
             # A segment that is over at once has its say too.
             for segment in run.profile.segments[told or run.first_index : run.segment_index]:
                 if segment.message:

@@ -30,14 +30,17 @@ byId("tuning").addEventListener("submit", (event) => {
   command(`TUNE ${tuneLimit.celsius}`);
 });
 
-const ORIGINS = { learnt: "Learnt", tuned: "Tuned", entered: "Entered" };
+const ORIGINS = {
+  learnt: "ovend has learnt this oven by using it",
+  tuned: "This oven is tuned",
+  entered: "This oven's figures were typed in",
+};
 
 function modelText({ model, law, ready }) {
-  if (!model && ready && law === "mpc") return "No model yet. The first run learns one, so tuning is optional, except for reflow.";
+  if (!model && ready && law === "mpc") return "ovend does not know this oven yet. It learns on the first run, so tuning is optional, except for reflow.";
   if (!model) return "Not tuned yet. Tuning heats the oven once, learns how it responds, then switches off.";
-  const facts = [`dead time ${format.duration(model.theta)}`];
-  if (model.tau) facts.push(`time constant ${format.duration(model.tau)}`);
-  return `${ORIGINS[model.origin]}: ${facts.join(", ")}. Control law: ${law}.`;
+  const known = model.checked ? ` It is known up to ${format.temperature(model.checked[1], 0)}.` : "";
+  return `${ORIGINS[model.origin]}.${known}`;
 }
 
 function alertsText({ alerts }) {
