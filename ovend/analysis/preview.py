@@ -123,6 +123,7 @@ class Preview:
             "peak": peak_in_words(profile),
             "length_s": briefing.length.total_s,
             **briefing.length._asdict(),
+            "heating_is_known": briefing.heating_is_known,
             "cooling_is_known": briefing.cooling_is_known,
             "energy_kwh": briefing.energy_kwh,
             "cost": briefing.cost,

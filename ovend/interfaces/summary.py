@@ -108,7 +108,8 @@ def activity(status: Status) -> str | None:
     if profile := status["profile"]:
         text = f"{profile['name']}: {profile['segment']}"
         if profile["time_left_s"] is not None:
-            text += f", {format_duration(profile['time_left_s'])} left"
+            at_least = "at least " * (profile["waiting"] and not status["model"])
+            text += f", {at_least}{format_duration(profile['time_left_s'])} left"
         heating_s = profile.get("heating_left_s")
         if heating_s and heating_s < profile["time_left_s"]:
             text += f" ({format_duration(heating_s)} of heating)"

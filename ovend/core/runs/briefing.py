@@ -1,7 +1,7 @@
 """What a profile will do on this oven. `RUN`, `check`, `simulate` and the page all ask here."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,9 +9,9 @@ from ovend.config.settings import Settings
 from ovend.profiles.estimate import Ability, Length, free_cooling_s, full_power_s
 from ovend.profiles.feasibility import warnings_for
 from ovend.profiles.heat_work import HeatWork
-from ovend.profiles.profile import Profile
+from ovend.profiles.profile import Profile, Span
 from ovend.profiles.runner import ProfileRun
-from ovend.profiles.segments import ConeRamp, Cool, Leg
+from ovend.profiles.segments import ConeRamp, Cool, Hold, Leg, Ramp
 from ovend.state import KnownOven
 from ovend.units import format_duration, in_both_scales
 
@@ -20,6 +20,7 @@ LIMIT_SLACK_CELSIUS = 0.005  # a limit that comes back from °F has a rounding e
 
 _WARM_BY_CELSIUS = 15.0  # over the first target, and the oven is being led down
 _COLD_CELSIUS = 45.0
+_QUICK_RISE_CELSIUS = 3.0  # within any step's usual band
 _TRUSTED_RISE = 1.25  # times the rise above the room over which a model was checked
 _WATT_SECONDS_PER_KWH = 3.6e6
 
@@ -27,7 +28,9 @@ _WATT_SECONDS_PER_KWH = 3.6e6
 @dataclass(frozen=True)
 class Briefing:
     profile: Profile  # with its cones aimed
+    spans: tuple[Span, ...]  # from where it starts or joins
     length: Length
+    heating_is_known: bool
     cooling_is_known: bool
     energy_kwh: float | None
     cost: float | None
@@ -43,8 +46,9 @@ class Briefing:
         if heating_s and cooling_s:
             text += f" ({format_duration(heating_s)} of heating"
             text += f", then {format_duration(cooling_s)} of cooling)"
-        elif not self.cooling_is_known:
-            text += ", and the time that it takes to cool"
+        known = {"heat up": self.heating_is_known, "cool": self.cooling_is_known}
+        if untimed := [what for what, is_known in known.items() if not is_known]:
+            text += f", and the time that it takes to {' and to '.join(untimed)}"
         text += f". {count} step{'s' * (count > 1)}, up to {peak_in_words(self.profile)}."
         if self.energy_kwh is not None and self.cost is not None:
             price = f"{self.cost:.2f} {self.currency}".strip()
@@ -111,7 +115,7 @@ class ProfileSetup:
     def brief(self, profile: Profile, celsius: float | None, from_here: bool = False) -> Briefing:
         celsius = ASSUMED_ROOM_CELSIUS if celsius is None else celsius
         run = self.begin(profile, celsius, from_here)
-        ability, heater = self.ability, self.settings.heater
+        spans, ability, heater = tuple(run.spans_left), self.ability, self.settings.heater
         notes, warnings = list(profile.notes), list(profile.warnings)
         if from_here:
             notes.append(f"it joins at step {run.segment_index} ({run.segment})")
@@ -119,18 +123,20 @@ class ProfileSetup:
             warnings.append(warning)
         energy_kwh = None
         if ability:
-            warnings += warnings_for(run.spans_left, ability, run.segment_index)
+            warnings += warnings_for(spans, ability, run.segment_index)
             if run.profile.peak_celsius > ability.known_to_celsius:
                 notes.append(
                     "ovend has not learnt this oven at such heat, so its estimates are rough"
                 )
             if heater.watts:
-                seconds = full_power_s(ability, celsius, run.spans_left)
+                seconds = full_power_s(ability, celsius, spans)
                 energy_kwh = seconds * heater.watts / _WATT_SECONDS_PER_KWH
-        cools = any(isinstance(span.segment, Cool) for span in run.spans_left)
+        cools = any(isinstance(span.segment, Cool) for span in spans)
         return Briefing(
             run.profile,
+            spans,
             run.length_left(),
+            heating_is_known=bool(ability) or not _climbs_unpaced(spans, celsius),
             cooling_is_known=not cools or bool(ability and ability.model.loss_per_s),
             energy_kwh=energy_kwh,
             cost=heater.cost(energy_kwh),
@@ -146,6 +152,16 @@ def peak_in_words(profile: Profile) -> str:
     if any(isinstance(each, ConeRamp) for each in profile.segments) or profile.unit == "F":
         return in_both_scales(celsius)
     return f"{celsius:.0f} °C" + f" ({celsius + 273.15:.0f} K)" * (profile.unit == "K")
+
+
+def _climbs_unpaced(spans: Iterable[Span], celsius: float) -> bool:
+    """Whether a step waits for a climb to which the profile gives no time."""
+    for segment, _, seconds, _ in spans:
+        is_unpaced = isinstance(segment, Hold) or (isinstance(segment, Ramp) and not seconds)
+        if is_unpaced and segment.celsius > celsius + _QUICK_RISE_CELSIUS:
+            return True
+        celsius = segment.celsius
+    return False
 
 
 def _led_down(run: ProfileRun, celsius: float) -> str | None:

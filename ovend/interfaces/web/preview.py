@@ -25,8 +25,7 @@ def preview(
     setup, celsius = port.profile_setup(), None if is_draft else _controlled_celsius(port.status())
     celsius = ASSUMED_ROOM_CELSIUS if celsius is None else celsius
     briefing = setup.brief(profile, celsius, from_here)
-    spans = setup.begin(profile, celsius, from_here).spans_left
-    course = expected_course(spans, celsius, setup.ability)
+    course = expected_course(briefing.spans, celsius, setup.ability)
     # These quote the text in its own unit. The wording knows those of a saved file.
     quotes = {*profile.notes, *profile.warnings} if is_draft else set()
     profile, refusal = briefing.profile, setup.too_hot(briefing.profile)
@@ -40,6 +39,7 @@ def preview(
         "peak": profile.peak_celsius,
         "duration_s": briefing.length.total_s,
         "heating_s": briefing.length.heating_s,
+        "heating_is_known": briefing.heating_is_known,
         "cooling_is_known": briefing.cooling_is_known,
         "cool_after_s": setup.cooling_s(profile.peak_celsius)
         and setup.cooling_s(profile.segments[-1].celsius),

@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 import pytest
 
+from ovend.core.runs.briefing import ProfileSetup
 from ovend.errors import ConfigError, OvendError
 from ovend.files.run_log_lines import end_line, head_lines, sample_line
 from ovend.interfaces.web import oven_link, page
@@ -161,6 +162,13 @@ def test_a_profile_is_previewed_from_the_present_temperature(site):
     preview = site.ask(f"/api/profile?name={quote('a & b')}")[1]
     assert preview["waypoints"] == [[0, 21], [pytest.approx(600), 81]]
     assert site.ask("/api/profile?name=../ovend")[0] == 404
+
+
+def test_a_preview_plans_the_profile_once(site, monkeypatch):
+    begun, begin = [], ProfileSetup.begin
+    monkeypatch.setattr(ProfileSetup, "begin", lambda *given: begun.append(1) or begin(*given))
+    assert site.ask(f"/api/profile?name={quote('a & b')}")[1]["target"][-1][1] == 81
+    assert len(begun) == 1
 
 
 def test_the_profile_ahead_goes_on_past_a_soak(tmp_path):

@@ -25,6 +25,7 @@ const isRegulating = (status) => status.mode === "heat" || status.mode === "prof
 const controlled = (status) => (status.load ?? status).temperature;
 const isAtTarget = (status) =>
   controlled(status) != null && Math.abs(controlled(status) - status.setpoint) <= AT_TARGET_CELSIUS;
+const isWaitUntimed = ({ profile, model }) => profile.waiting && !model;
 
 function modeText(status) {
   if (status.delayed_start) {
@@ -40,7 +41,7 @@ function modeText(status) {
 
 function countdown(status) {
   if (status.start_in_s != null) return ["Starts in", format.duration(status.start_in_s)];
-  if (status.profile) return ["Time left", format.duration(status.profile.time_left_s)];
+  if (status.profile) return [isWaitUntimed(status) ? "Left, at least" : "Time left", format.duration(status.profile.time_left_s)];
   const arrived = isRegulating(status) && isAtTarget(status);
   return ["Time to target", arrived ? "reached" : format.duration(status.time_to_target_s)];
 }
@@ -54,7 +55,7 @@ function clockTimes({ status, cool_in_s: coolInS }) {
   const times = [
     !run && hot && tooHot,
     startInS != null && `Starts at ${format.timeOfDay(startInS)}.`,
-    profile?.heating_left_s > 0 && `${heat} ends at about ${format.timeOfDay(profile.heating_left_s)}.`,
+    profile?.heating_left_s > 0 && `${heat} ends ${isWaitUntimed(status) ? "some time after" : "at about"} ${format.timeOfDay(profile.heating_left_s)}.`,
     coolInS > 0 && `Cool enough to unload at ${format.timeOfDay(coolInS)}, or later.`,
   ];
   return times.filter(Boolean).join(" ").replaceAll(" °", "\u00a0°");

@@ -4,6 +4,8 @@ import { Chart } from "./chart.js";
 import { element, facts } from "./dom.js";
 import * as format from "./format.js";
 
+export const isLengthKnown = (profile) => profile.heating_is_known && profile.cooling_is_known;
+
 export function drawCourse(chart, { target, expected }) {
   chart.draw({ target, expected }, 0, target.at(-1)[0]);
 }
@@ -42,12 +44,12 @@ export class Preview {
   showFigures(profile, delayS = null) {
     const { peak, duration_s: lengthS, heating_s: heatingS, cool_after_s: coolS, energy_kwh: kwh } = profile;
     const at = (seconds) => delayS != null && format.timeOfDay(delayS + seconds);
-    const isKnown = profile.cooling_is_known;
+    const isKnown = isLengthKnown(profile);
     const pairs = [
       ["Peak", format.temperature(peak, 0)],
       [isKnown ? "Takes about" : "Takes at least", format.duration(lengthS)],
       ["Starts at", delayS > 0 && at(0)],
-      ["Heat ends at", at(heatingS)],
+      [profile.heating_is_known ? "Heat ends at" : "Heat ends after", at(heatingS)],
       ["Cool at the earliest", isKnown && (coolS > 0 || (coolS === 0 && lengthS > heatingS)) && at(lengthS + coolS)],
       ["Uses about", kwh && format.energy(kwh)],
       ["Costs about", profile.cost != null && format.money(profile.cost)],

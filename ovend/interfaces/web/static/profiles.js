@@ -5,7 +5,7 @@ import { Chart } from "./chart.js";
 import { byId, element, setList, setText, show } from "./dom.js";
 import * as editor from "./editor.js";
 import * as format from "./format.js";
-import { drawCourse } from "./preview.js";
+import { drawCourse, isLengthKnown } from "./preview.js";
 import { offerStart } from "./start.js";
 
 const START_MOVED_CELSIUS = 5;
@@ -30,7 +30,7 @@ async function preview(key) {
     if (key !== previewed.key) return;
     const peak = format.temperature(profile.peak, 0);
     setText("profile-description", profile.description);
-    const about = profile.cooling_is_known ? "About" : "At least";
+    const about = isLengthKnown(profile) ? "About" : "At least";
     setText("profile-summary", `${about} ${format.duration(profile.duration_s)}, up to ${peak}`);
     setList("segments", profile.segments);
     drawCourse(chart, profile);
