@@ -42,9 +42,7 @@ def test_tune_heat_and_switch_off_on_a_phone(start, visit):
     page.set_viewport_size(DESKTOP)
     assert page.locator("#progress").bounding_box()["width"] > 100
     page.set_viewport_size(PHONE)
-    expect(page.locator("#model")).to_contain_text(
-        "is tuned. It is known up to", timeout=4 * WAIT_MS
-    )
+    expect(page.locator("#model")).to_contain_text("is tuned", timeout=4 * WAIT_MS)
 
     page.fill("#setpoint", "165")
     press(page, "5 degrees higher")

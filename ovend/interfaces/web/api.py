@@ -11,9 +11,10 @@ from aiohttp import web
 from ovend.errors import CommandError
 from ovend.interfaces.web.access import read_field
 from ovend.interfaces.web.advice import read_advice
+from ovend.interfaces.web.cooling import CoolingWatch
 from ovend.interfaces.web.history import History
 from ovend.interfaces.web.oven_link import OvenLink
-from ovend.interfaces.web.preview import cool_in_s, preview
+from ovend.interfaces.web.preview import cool_after_run_s, preview
 from ovend.profiles import typed
 from ovend.profiles.cones import CONES
 from ovend.status import Status
@@ -26,6 +27,7 @@ class Api:
     def __init__(self, link: OvenLink) -> None:
         self._link, self._port = link, link.port
         self._history = History()
+        self._cooling = CoolingWatch()
         self._epoch = secrets.token_hex(4)  # tells a page that its history is from an earlier run
         self._status: Status | None = None
         self._status_seen_s = time.monotonic()
@@ -57,10 +59,16 @@ class Api:
         if status is not self._status:
             self._status, self._status_seen_s = status, time.monotonic()
             self._history.record(status)
+            self._cooling.record(status)
         if self._port.config is not self._config:
             self._config = self._port.config
             self._reloads += 1
         return status
+
+    def _cool_in_s(self, status: Status) -> float | None:
+        if profile := status["profile"]:
+            return cool_after_run_s(self._port, status, profile)
+        return self._cooling.left_s(status["time_s"])
 
     async def _live(self, request: web.Request) -> web.Response:
         after_s = -math.inf
@@ -77,7 +85,7 @@ class Api:
                 "speed": self._speed,
                 "age_s": round(time.monotonic() - self._status_seen_s, 2),
                 "status": self._link.wording(request).status(status),
-                "cool_in_s": cool_in_s(self._port, status),
+                "cool_in_s": self._cool_in_s(status),
                 "history": self._history.rows_after(after_s),
                 "outlook": vars(self._port.outlook()),
                 "profile_problems": list(self._config.library.problems.values()),

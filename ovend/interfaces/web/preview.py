@@ -1,6 +1,5 @@
 """What a profile would do on this oven now, for the page to show before it starts."""
 
-import math
 from typing import Any
 
 from ovend.core.runs.briefing import ASSUMED_ROOM_CELSIUS
@@ -8,10 +7,7 @@ from ovend.interfaces.port import OvenPort
 from ovend.interfaces.web.wording import Wording
 from ovend.profiles.expected_course import expected_course
 from ovend.profiles.profile import Profile
-from ovend.status import Status
-
-_LEAST_RISE_CELSIUS = 5.0
-_LONGEST_COOLING_H = 48.0
+from ovend.status import ProfileStatus, Status
 
 
 def preview(
@@ -55,24 +51,13 @@ def preview(
     }
 
 
-def cool_in_s(port: OvenPort, status: Status) -> float | None:
-    """Return how long it is at least until the oven can be opened, if that can be told."""
-    setup, safe_celsius = port.profile_setup(), status["limits"]["safe_to_open"]
-    if profile := status["profile"]:
-        outlook = port.outlook()
-        is_of_this_run = status["time_s"] - outlook.time_s <= profile["elapsed_s"] + 1
-        if not (outlook.target and is_of_this_run and setup.cooling_s(profile["peak"])):
-            return None
-        return profile["time_left_s"] + (setup.cooling_s(outlook.target[-1][1]) or 0.0)
-    celsius, fall_per_h = status["temperature"], -(status["climb_per_h"] or 0.0)
-    if status["run"] or celsius is None or celsius <= safe_celsius or fall_per_h <= 0.0:
+def cool_after_run_s(port: OvenPort, status: Status, profile: ProfileStatus) -> float | None:
+    """Return how long it is at least until the oven can be opened, if its model can tell."""
+    setup, outlook = port.profile_setup(), port.outlook()
+    is_of_this_run = status["time_s"] - outlook.time_s <= profile["elapsed_s"] + 1
+    if not (outlook.target and is_of_this_run and setup.cooling_s(profile["peak"])):
         return None
-    # The fall slows at least as fast as its distance from the room shrinks.
-    room_celsius = min(ASSUMED_ROOM_CELSIUS, safe_celsius - _LEAST_RISE_CELSIUS)
-    rise_celsius = celsius - room_celsius
-    measured_h = rise_celsius / fall_per_h * math.log(rise_celsius / (safe_celsius - room_celsius))
-    # Just after the heat goes off, the fall has hardly begun.
-    return measured_h * 3600.0 if measured_h < _LONGEST_COOLING_H else None
+    return profile["time_left_s"] + (setup.cooling_s(outlook.target[-1][1]) or 0.0)
 
 
 def _controlled_celsius(status: Status) -> float | None:

@@ -46,17 +46,18 @@ function countdown(status) {
   return ["Time to target", arrived ? "reached" : format.duration(status.time_to_target_s)];
 }
 
-function clockTimes({ status, cool_in_s: coolInS }) {
+function clockTimes({ status, cool_in_s: coolInS, speed }) {
   const { profile, start_in_s: startInS, still_hot: hot, run, limits } = status;
+  const at = (seconds) => format.timeOfDay(seconds / speed); // a simulator's seconds are short
   const heat = profile?.paused ? "If you resume now, the heat" : "The heat";
   const safe = format.temperature(limits.safe_to_open, 0);
   const readsCool = Math.max(status.temperature, status.load?.temperature ?? 0) < limits.safe_to_open;
   const tooHot = readsCool ? `It may still be over ${safe} inside.` : `It is too hot to unload until it is under ${safe}.`;
   const times = [
     !run && hot && tooHot,
-    startInS != null && `Starts at ${format.timeOfDay(startInS)}.`,
-    profile?.heating_left_s > 0 && `${heat} ends ${isWaitUntimed(status) ? "some time after" : "at about"} ${format.timeOfDay(profile.heating_left_s)}.`,
-    coolInS > 0 && `Cool enough to unload at ${format.timeOfDay(coolInS)}, or later.`,
+    startInS != null && `Starts at ${at(startInS)}.`,
+    profile?.heating_left_s > 0 && `${heat} ends ${isWaitUntimed(status) ? "some time after" : "at about"} ${at(profile.heating_left_s)}.`,
+    coolInS > 0 && `Cool enough to unload at ${at(coolInS)}, or later.`,
   ];
   return times.filter(Boolean).join(" ").replaceAll(" °", "\u00a0°");
 }
