@@ -16,12 +16,16 @@ from ovend.files import run_log_lines as lines
 from ovend.oven import Oven
 from ovend.profiles.library import Library
 from ovend.profiles.profile import Profile
+from ovend.profiles.segments import asks_for_door
 from ovend.state import State
 from rt_helper.sim.catalog import Spec, make_oven
 
 _WARM_UP_STEPS = 20  # the filter fills before the run starts
 _PROGRESS_EVERY_S = 60.0
 _NOISE_CELSIUS = 0.1
+_OPEN_DOOR_LOSS = 4.0  # times the loss with it shut: no run teaches this, and most ovens lose more
+_DOOR_NOTE = "The door is opened at once, as the step asks."
+_GUESSED_DOOR_NOTE = " How fast this oven then cools is a guess."
 
 
 class ModelledOven:
@@ -29,7 +33,7 @@ class ModelledOven:
 
     def __init__(self, model: ThermalModel, start_celsius: float | None) -> None:
         self.time_s = 0.0
-        self.fan_on, self.contactor_closed = False, True
+        self.fan_on, self.door_open, self.contactor_closed = False, False, True
         self._twin = Twin(model, model.room_celsius if start_celsius is None else start_celsius)
         self._random = random.Random(0)
 
@@ -37,7 +41,13 @@ class ModelledOven:
         return self._twin.probe_celsius + self._random.gauss(0.0, _NOISE_CELSIUS)
 
     def advance(self, power: float, seconds: float) -> None:
-        self._twin.advance(power, seconds)
+        twin = self._twin
+        twin.advance(power, seconds)
+        if self.door_open:
+            more_loss = (_OPEN_DOOR_LOSS - 1.0) * twin.model.loss_celsius_per_s(
+                twin.chamber_celsius
+            )
+            twin.chamber_celsius -= more_loss * seconds
         self.time_s += seconds
 
 
@@ -105,8 +115,14 @@ class Preview:
             if time_s % _PROGRESS_EVERY_S == 0.0 and (run := oven.status()["profile"]):
                 tell_progress(time_s, run["time_left_s"])
             yield lines.sample_line(time_s, record, 0)
+            is_cooling = record.setpoint is None
+            physics.door_open &= is_cooling
             for event in events + oven.take_events():
                 yield lines.event_line(time_s, event, 0)
+                if is_cooling and event.kind == "message" and asks_for_door(event.message):
+                    physics.door_open = True
+                    note = _DOOR_NOTE + _GUESSED_DOOR_NOTE * isinstance(physics, ModelledOven)
+                    yield lines.event_line(time_s, replace(event, kind="note", message=note), 0)
                 if event.kind == "run_ended":
                     yield lines.end_line(time_s, peak_celsius, event.data)
                     return

@@ -10,6 +10,7 @@ from rt_helper.helper import SAMPLE_PERIOD_S
 class Physics(Protocol):
     time_s: float
     fan_on: bool
+    door_open: bool
     contactor_closed: bool
 
     def read(self) -> float | None: ...

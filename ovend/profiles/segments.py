@@ -1,5 +1,6 @@
 """The steps that a profile is made of."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,6 +12,10 @@ _BAND_SHARE = 0.01
 _CONE_HEADROOM_CELSIUS = 2.0  # under the chart's hottest figure, for the control's own error
 _LONGEST_CREDIT_S = 6 * 3600.0  # Orton says nothing of longer holds
 _PER_HOUR_BELOW_CELSIUS_PER_S = 600.0 / 3600.0
+_DOOR_CALL = re.compile(
+    r"(?:please )?open (?:the )?(?:oven )?(?:door|lid)(?:,? (?:now|gently|slowly|please))*[.!]*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -141,3 +146,8 @@ def format_rate(celsius_per_s: float) -> str:
         return f"{abs(celsius_per_s) * 3600.0:.3g} °C/h"
     per_minute = abs(celsius_per_s) * 60.0
     return f"{per_minute:.0f} °C/min"
+
+
+def asks_for_door(message: str | None) -> bool:
+    """Whether a step's message asks for nothing but an open door."""
+    return bool(message and _DOOR_CALL.fullmatch(message.strip()))
