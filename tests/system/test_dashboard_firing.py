@@ -244,6 +244,28 @@ def test_a_reflow_is_written_by_keyboard_and_judged(start, visit, tmp_path):
     audit(page, "reflow")
 
 
+@pytest.mark.parametrize("message", ["Open the door", "Open the door and unload"])
+def test_a_call_for_the_door_is_answered_where_it_stands(start, visit, tmp_path, message):
+    daemon = start(profiles=(), speed=1)
+    (tmp_path / "profiles/air.yaml").write_text(f"steps: [{{cool: 5 C, message: {message}}}]")
+    page = visit(daemon)
+    page.locator("#upkeep").scroll_into_view_if_needed()
+    daemon.command("RELOAD", "RUN air")
+    expect(page.locator("#step-message")).to_have_text(message)
+    if message == "Open the door":
+        expect(page.locator("#prompt-door")).to_be_in_viewport(ratio=1)
+        audit(page, "door")
+        press(page, "Open the simulated door")
+    else:
+        press(page, "Open the door")
+    expect(page.locator("#prompt-door")).to_have_text("Close the simulated door")
+    expect(page.locator("#step-message")).to_have_text(message * (message != "Open the door"))
+    audit(page, "door-open")
+    daemon.command("OFF")
+    press(page, "Close the simulated door")
+    expect(page.locator("#prompt")).to_be_hidden()
+
+
 def test_tuning_comes_first_while_it_is_needed(start, visit):
     daemon = start(control={"law": "pid"})
     page = visit(daemon)

@@ -17,6 +17,7 @@ from ovend.interfaces.web.oven_link import OvenLink
 from ovend.interfaces.web.preview import cool_after_run_s, preview
 from ovend.profiles import typed
 from ovend.profiles.cones import CONES
+from ovend.profiles.segments import asks_for_door
 from ovend.status import Status
 
 _SHORTEST_LOOK_S = 0.05
@@ -78,6 +79,7 @@ class Api:
             except ValueError:
                 raise web.HTTPBadRequest(text="after must be a number of seconds") from None
         status = self._look()
+        profile = status["profile"]
         return web.json_response(
             {
                 "epoch": self._epoch,
@@ -86,6 +88,7 @@ class Api:
                 "age_s": round(time.monotonic() - self._status_seen_s, 2),
                 "status": self._link.wording(request).status(status),
                 "cool_in_s": self._cool_in_s(status),
+                "asks_for_door": asks_for_door(profile["message"] if profile else None),
                 "history": self._history.rows_after(after_s),
                 "outlook": vars(self._port.outlook()),
                 "profile_problems": list(self._config.library.problems.values()),

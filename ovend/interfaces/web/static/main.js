@@ -11,6 +11,7 @@ import * as liveChart from "./live_chart.js";
 import * as now from "./now.js";
 import { recall, remember } from "./preferences.js";
 import * as profiles from "./profiles.js";
+import * as prompt from "./prompt.js";
 import * as runs from "./runs.js";
 import * as sound from "./sound.js";
 import * as start from "./start.js";
@@ -23,7 +24,7 @@ const STALLED_S = 3;
 const MOST_ROWS = 5000; // beyond this, fetch the daemon's thinned history afresh
 const CAUTION = "It may still be heating: check it in person.";
 
-const PARTS = [now, advice, sound, steering, controls, liveChart, cones, profiles, start, editor, runs];
+const PARTS = [now, prompt, advice, sound, steering, controls, liveChart, cones, profiles, start, editor, runs];
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 let live = null;

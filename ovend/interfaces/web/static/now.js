@@ -154,7 +154,6 @@ export function render(live) {
   setText("mode", modeText(status));
   byId("mode").classList.toggle("running", Boolean(status.run) || status.still_hot);
   setText("clock-times", clockTimes(live));
-  setText("step-message", status.profile?.message ?? "");
   setText("target", format.temperature(status.run && !isRegulating(status) ? null : status.setpoint));
   setText("glance", (celsius == null ? "" : `${format.temperature(celsius)} · `) + modeText(status));
   setText("countdown-name", countdownName);
