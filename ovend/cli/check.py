@@ -1,20 +1,20 @@
 """`ovend check`."""
 
 import logging
-from collections.abc import Iterator
 from pathlib import Path
 
 import click
 
 from ovend.cli.options import config_option
 from ovend.config.loader import Config, load_config
-from ovend.core.runs.briefing import LIMIT_SLACK_CELSIUS, Briefing, ProfileSetup
+from ovend.core.runs.briefing import Briefing, ProfileSetup
 from ovend.daemon.alerts.destinations import find_mistakes
 from ovend.daemon.named_files import unusable_files
 from ovend.daemon.storage.reading_change import pending_notice
 from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import StateError
 from ovend.interfaces.summary import printable
+from ovend.profiles.library import Library, examples_folder, load_library
 from ovend.state import State
 
 
@@ -25,7 +25,8 @@ def command(config_path: Path, strict: bool) -> None:
     """Check the config, the files that it names and the profiles, without touching the hardware.
 
     It says how each profile is understood. Once the oven is tuned, it also says what a profile
-    asks that the oven cannot do.
+    asks that the oven cannot do. For an example that you have neither changed nor selected, that
+    is no warning.
     """
     logging.disable(logging.WARNING)  # the loader's warnings are printed below, with the rest
     try:
@@ -35,13 +36,15 @@ def command(config_path: Path, strict: bool) -> None:
     state, state_warnings = _saved_state(config)
     setup = ProfileSetup(config, state.oven, state.cone_offsets)
     briefings = {name: setup.brief(each, None) for name, each in config.library.profiles.items()}
+    doubts = {name: _doubts(setup, briefing) for name, briefing in briefings.items()}
+    unchosen = _untouched_examples(config.library) - {state.selected_profile}
     warnings = [
         *config.warnings,
         *(f"the daemon may not start: {problem}" for problem in unusable_files(config)),
         *(f"alerts will not work: {problem}" for problem in find_mistakes(config.alerts)),
         *config.library.problems.values(),
         *state_warnings,
-        *_profile_warnings(briefings, config.limits.max_setpoint),
+        *(f"{name}: {it}" for name in doubts if name not in unchosen for it in doubts[name]),
     ]
     for warning in warnings:
         click.echo(printable(f"Warning: {warning}"))
@@ -57,8 +60,11 @@ def command(config_path: Path, strict: bool) -> None:
         )
     )
     for name, briefing in briefings.items():
-        notes = "".join(f"\n    Note: {note}" for note in briefing.notes)
-        click.echo(printable(f"  {name}: {briefing.summary}{notes}"))
+        notes = [*briefing.notes, *(doubts[name] if name in unchosen else ())]
+        lines = [briefing.summary, *(f"    Note: {note}" for note in notes)]
+        if name in unchosen and setup.too_hot(briefing.profile):
+            lines = [f"an example that {doubts[name][0]}."]
+        click.echo(printable(f"  {name}: " + "\n".join(lines)))
     if strict and warnings:
         raise click.exceptions.Exit(1)
 
@@ -73,13 +79,21 @@ def _saved_state(config: Config) -> tuple[State, list[str]]:
     return state, [f"the daemon will start in a fault: {loaded.damage}"] if loaded.damage else []
 
 
-def _profile_warnings(briefings: dict[str, Briefing], limit_celsius: float) -> Iterator[str]:
-    for name, briefing in briefings.items():
-        warnings = briefing.warnings
-        if (peak_celsius := briefing.profile.peak_celsius) > limit_celsius + LIMIT_SLACK_CELSIUS:
-            yield (
-                f"{name}: cannot be run: it reaches {peak_celsius:g} °C, and "
-                f"limits.max_setpoint is {limit_celsius:g} °C"
-            )
-            warnings = briefing.profile.warnings
-        yield from (f"{name}: {warning}" for warning in warnings)
+def _doubts(setup: ProfileSetup, briefing: Briefing) -> tuple[str, ...]:
+    if not setup.too_hot(profile := briefing.profile):
+        return briefing.warnings
+    refusal = (
+        f"cannot be run: it reaches {profile.peak_celsius:.4g} °C, and "
+        f"limits.max_setpoint is {setup.settings.limits.max_setpoint:g} °C"
+    )
+    return (refusal, *profile.warnings)
+
+
+def _untouched_examples(library: Library) -> set[str]:
+    """The installer copies them all, whatever the oven."""
+    examples = load_library(examples_folder(), None).profiles
+    return {
+        name
+        for name, profile in library.profiles.items()
+        if name in examples and profile.fingerprint == examples[name].fingerprint
+    }

@@ -1,8 +1,11 @@
 import json
+import re
+import shutil
 
 import pytest
 from click.testing import CliRunner
 
+from ovend import Oven, load_config
 from ovend.cli.main import cli
 from ovend.profiles.library import examples_folder
 from tests.support.daemon import write_config
@@ -44,15 +47,32 @@ def test_a_bad_profile_warns_once_and_fails_only_when_strict(tmp_path):
 
 
 def test_profiles_are_held_against_the_limits_and_the_saved_model(tmp_path):
-    settings = {"profiles_dir": str(examples_folder())}
-    assert "reflow-leaded: cannot be run" in check(write_config(tmp_path, **settings)).output
-    limits = {"max_setpoint": 1250, "max_temp": 1280}
-    helper = {"kind": "sim", "chip": "max31856"}
-    path = write_config(tmp_path, limits=limits, helper=helper, **settings)
+    (tmp_path / "profiles").mkdir()
+    shutil.copy(examples_folder() / "reflow-leaded.yaml", tmp_path / "profiles/mine.yaml")
+    assert "Warning: mine: cannot be run" in check(write_config(tmp_path)).output
+    path = write_config(tmp_path, limits={"max_setpoint": 250, "max_temp": 280})
     assert "Warning" not in check(path).output
     (tmp_path / "state").mkdir()
     (tmp_path / "state" / "state.json").write_text(json.dumps(SLOW_OVEN))
-    assert "Warning: reflow-leaded: step" in check(path).output
+    assert "Warning: mine: step" in check(path).output
+
+
+def test_an_example_is_warned_of_only_once_it_is_changed_or_selected(tmp_path):
+    shutil.copytree(examples_folder(), tmp_path / "profiles")
+    (tmp_path / "state").mkdir()
+    (tmp_path / "state/state.json").write_text(json.dumps(SLOW_OVEN))
+    path = write_config(tmp_path, limits={"max_setpoint": 250, "max_temp": 280})
+    result = check(path, "--strict")
+    assert result.exit_code == 0
+    assert "glass-fuse: an example that cannot be run: it reaches 810 °C" in result.output
+    assert "Note: step" in result.output
+
+    oven = Oven(load_config(path), SLOW_OVEN)
+    assert "cannot run here: glass-fuse goes to 810 °C" in oven.command("SELECT glass-fuse")
+    (tmp_path / "state/state.json").write_text(json.dumps(oven.state()))
+    (tmp_path / "profiles/dry-pla.yaml").write_text("steps: [{ramp: 450 C, time: 9 h}]")
+    warned = re.findall(r"Warning: (\S+): cannot be run", check(path).output)
+    assert warned == ["dry-pla", "glass-fuse"]
 
 
 TLS = {"tls": True, "username": "u"}

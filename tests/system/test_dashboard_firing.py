@@ -266,6 +266,22 @@ def test_a_call_for_the_door_is_answered_where_it_stands(start, visit, tmp_path,
     expect(page.locator("#prompt")).to_be_hidden()
 
 
+def test_a_profile_that_is_too_hot_is_set_apart_and_says_why(start, visit, tmp_path):
+    daemon = start(profiles=("warm",))
+    (tmp_path / "profiles/fuse.yaml").write_text("steps: [{ramp: 800 C, time: 5 h}]")
+    daemon.command("RELOAD")
+    page = visit(daemon)
+    expect(page.locator("#profile optgroup[label*='Too hot'] option")).to_have_text(["fuse"])
+    expect(page.locator("#profile")).to_have_value("warm")
+    page.locator("#profile").select_option("fuse")
+    expect(page.locator("#profile-refusal")).to_contain_text("800 °C, above limits.max_setpoint")
+    expect(page.locator("#run")).to_be_disabled()
+    audit(page, "too-hot")
+    page.locator("#profile").select_option("warm")
+    expect(page.locator("#profile-refusal")).to_be_hidden()
+    expect(page.locator("#run")).to_be_enabled()
+
+
 def test_tuning_comes_first_while_it_is_needed(start, visit):
     daemon = start(control={"law": "pid"})
     page = visit(daemon)

@@ -92,6 +92,7 @@ def test_a_walkthrough(name, tmp_path, broker):
         for kind, text, wait, condition in PARTS.findall(page):
             getattr(reader, kind or wait)(text or condition)
         assert ": done" in reader.printed
+        reader.ovend("ovend", "check", "--strict")
         if entities := set(re.findall(r"`((?:\w*sensor|climate|select|button)\.\w+)`", page)):
             topic = Topics(reader.settings["name"], "homeassistant").discovery
             with closing(broker.client(topic)) as listener:

@@ -100,6 +100,11 @@ class ProfileSetup:
             f"({limit_celsius:g} °C)."
         )
 
+    def too_hot_among(self, profiles: Mapping[str, Profile]) -> dict[str, str]:
+        """Return, by name, why each of those that may not run may not."""
+        found = {name: self.too_hot(it.aimed(self.cone_offsets)) for name, it in profiles.items()}
+        return {name: why for name, why in found.items() if why}
+
     def cooling_s(self, from_celsius: float) -> float | None:
         """Return how long it takes at least, with no heat, until it is safe to open.
 

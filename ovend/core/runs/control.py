@@ -107,8 +107,10 @@ class RunControl:
         return f"{reply} The fault {fault.name} stays latched until RESET." if fault else reply
 
     def select(self, name: str) -> str:
-        name = self._config.library.find(name).name
-        self._run.select(name)
+        profile = self._config.library.find(name)
+        self._run.select(name := profile.name)
+        if why := self.profile_setup.too_hot_among({name: profile}).get(name):
+            return f"Selected, but it cannot run here: {why}"
         return f"Selected {name}. RUN starts it."
 
     def set_target(self, celsius: float) -> str:

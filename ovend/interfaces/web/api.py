@@ -34,6 +34,8 @@ class Api:
         self._status_seen_s = time.monotonic()
         self._config = link.port.config
         self._reloads = 0
+        self._too_hot: list[str] = []
+        self._judged_on: object = None
         self._advice = read_advice()
 
     def routes(self) -> list[web.RouteDef]:
@@ -71,6 +73,15 @@ class Api:
             return cool_after_run_s(self._port, status, profile)
         return self._cooling.left_s(status["time_s"])
 
+    def _too_hot_profiles(self) -> list[str]:
+        """Aiming every cone is too slow to do for each poll."""
+        setup = self._port.profile_setup()
+        basis = (self._reloads, setup.settings.limits, dict(setup.cone_offsets))
+        if basis != self._judged_on:
+            self._judged_on = basis
+            self._too_hot = list(setup.too_hot_among(self._config.library.profiles))
+        return self._too_hot
+
     async def _live(self, request: web.Request) -> web.Response:
         after_s = -math.inf
         if request.query.get("epoch") == self._epoch:
@@ -91,6 +102,7 @@ class Api:
                 "asks_for_door": asks_for_door(profile["message"] if profile else None),
                 "history": self._history.rows_after(after_s),
                 "outlook": vars(self._port.outlook()),
+                "too_hot_profiles": self._too_hot_profiles(),
                 "profile_problems": list(self._config.library.problems.values()),
                 "broken_profiles": list(self._config.library.problems),
             }

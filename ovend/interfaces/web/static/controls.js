@@ -71,7 +71,7 @@ export function render({ status }) {
   if (!status.profile || restingCelsius == null) restingCelsius = status.setpoint;
   for (const field of [setpoint, tuneLimit]) field.follow(restingCelsius, status.limits);
   for (const control of byId("heat").querySelectorAll(".row > *")) control.disabled = busy;
-  for (const id of ["on", "tune", "run", "fire"]) byId(id).disabled = busy || Boolean(status.fault);
+  for (const id of ["on", "tune", "fire"]) byId(id).disabled = busy || Boolean(status.fault);
   arrange(status);
   show("untuned", !status.ready && !busy);
   show("fan", status.simulated || "fan" in status.panel);
