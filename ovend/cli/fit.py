@@ -12,8 +12,9 @@ import click
 
 from ovend import units
 from ovend.analysis.fit.log import Hints, Step
+from ovend.analysis.report.scale import CELSIUS, scale_of
 from ovend.cli.options import config_option
-from ovend.config.locations import find_state_dir
+from ovend.config.locations import find_state_dir, written_setting
 from ovend.errors import OvendError, TuningError
 from ovend.files.run_log_format import find_run
 from ovend.interfaces.socket_client import NotRunningError, SocketClient
@@ -143,12 +144,14 @@ def command(
     fitted = recording.select(formats.read_log(log, hints), from_s, to_s or math.inf, part)
     found = models.fit_models(fitted)
     result = report.as_json(fitted, found, aggressiveness)
+    scale = scale_of(written_setting(config_path, "display_unit"))
     if not wants_json:
-        click.echo(f"{report.as_text(result)}\n\n{text_plot.draw(fitted, found.second_order)}\n")
+        click.echo(report.as_text(result, scale) + "\n")
+        click.echo(text_plot.draw(fitted, found.second_order, scale) + "\n")
     if picture:
         from ovend.analysis.fit.picture import save_picture
 
-        save_picture(fitted, found, picture)
+        save_picture(fitted, found, picture, scale)
 
     line = result["command"]
     if apply and found.poor:
@@ -160,6 +163,8 @@ def command(
         click.echo(f"Applied {line}\n{printable(reply)}")
     elif not apply:
         click.echo(f"To use this model, add --apply, or run: ovend ctl {line}")
+    if not wants_json and scale != CELSIUS:
+        click.echo("PLANT takes its K in °C.")
 
 
 def _check_picture(picture: Path, log: Path) -> None:

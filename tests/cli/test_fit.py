@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -38,6 +39,15 @@ def test_text_has_the_models_a_plot_and_the_command(log, tmp_path):
     numbers = text.split("ovend ctl PLANT")[1].split()
     assert list(map(float, numbers)) == pytest.approx([300, 12, 400, 30], abs=0.05)
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_fahrenheit_user_reads_fahrenheit_and_gets_the_same_model(log, tmp_path):
+    (tmp_path / "ovend.yaml").write_text("display_unit: F\n")
+    text = fit(log, "--config", tmp_path / "ovend.yaml").stdout
+    for part in ("540.0 °F", "RMSE °F", "72 °F |**", "PLANT takes its K in °C"):
+        assert part in text
+    assert not re.search(r"\d °C", text)
+    assert float(text.split("ovend ctl PLANT")[1].split()[0]) == pytest.approx(300, abs=0.05)
 
 
 def test_apply_with_no_daemon_gives_the_command(log, tmp_path):

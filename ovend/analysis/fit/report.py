@@ -4,6 +4,7 @@ from typing import Any
 
 from ovend.analysis.fit.models import Fit, Models
 from ovend.analysis.fit.recording import Recording
+from ovend.analysis.report.scale import CELSIUS, Scale
 from ovend.tuning.rules import RULES
 
 _MODEL_TITLES = {"integrating": "integrating", "fopdt": "first order", "sopdt": "second order"}
@@ -36,21 +37,22 @@ def as_json(recording: Recording, models: Models, aggressiveness: float) -> dict
     }
 
 
-def as_text(result: dict[str, Any]) -> str:
-    """Lay out what `as_json` returned."""
+def as_text(result: dict[str, Any], scale: Scale = CELSIUS) -> str:
+    """Lay out what `as_json` returned. The gains stay per °C, as the laws take them."""
     lines = [
         "Fitted {readings} readings, from {from_s:.0f} to {to_s:.0f} s.".format_map(result),
-        *(f"  {note}" for note in result["notes"]),
+        *(f"  {scale.sentence(note)}" for note in result["notes"]),
         "",
-        _row("Model", "K", "tau1 s", "tau2 s", "theta s", "RMSE °C"),
+        _row("Model", "K", "tau1 s", "tau2 s", "theta s", f"RMSE {scale.symbol}"),
     ]
     for key, title in _MODEL_TITLES.items():
         model = result[key]
-        gain = f"{model['K']:.4g} °C/s" if "to_s" in model else f"{model['K']:.1f} °C"
+        rise, miss = scale.difference(model["K"]), scale.difference(model["rmse"])
+        gain = f"{rise:.4g} {scale.symbol}/s" if "to_s" in model else f"{rise:.1f} {scale.symbol}"
         times_s = (model.get("tau1", model.get("tau")), model.get("tau2"), model["theta"])
         cells = ("-" if time_s is None else f"{time_s:.1f}" for time_s in times_s)
         span = f"  up to {model['to_s']:.0f} s" if "to_s" in model else ""
-        lines.append(_row(title, gain, *cells, f"{model['rmse']:.2f}") + span)
+        lines.append(_row(title, gain, *cells, f"{miss:.2f}") + span)
     lines += ["", _row(f"Rule, LAMBDA {result['lambda']:g}", "Kc per °C", "Ti s", "Td s")]
     for name, gains in result["gains"].items():
         lines.append(_row(name, f"{gains['Kc']:.4g}", f"{gains['Ti']:.1f}", f"{gains['Td']:.1f}"))

@@ -5,13 +5,14 @@ import numpy as np
 from ovend.analysis.fit.models import Fit
 from ovend.analysis.fit.recording import Recording
 from ovend.analysis.fit.response import running_energy
+from ovend.analysis.report.scale import CELSIUS, Scale
 
 _WIDTH = 68
 _HEIGHT = 14
 _POWER_MARKS = " .:=#"
 
 
-def draw(recording: Recording, fit: Fit) -> str:
+def draw(recording: Recording, fit: Fit, scale: Scale = CELSIUS) -> str:
     times_s = recording.times_s
     edges_s = np.linspace(times_s[0], times_s[-1], _WIDTH + 1)
     middles_s = (edges_s[1:] + edges_s[:-1]) / 2.0
@@ -28,7 +29,10 @@ def draw(recording: Recording, fit: Fit) -> str:
     canvas[modelled, across] = "-"
     canvas[logged, across] = np.where(logged == modelled, "*", "o")
 
-    labels = {0: f"{high:.0f} °C", _HEIGHT - 1: f"{low:.0f} °C"}
+    labels = {
+        row: f"{scale.temperature(celsius):.0f} {scale.symbol}"
+        for row, celsius in ((0, high), (_HEIGHT - 1, low))
+    }
     lines = [f"{labels.get(row, ''):>8} |{''.join(marks)}" for row, marks in enumerate(canvas)]
     powers = np.diff(np.interp(edges_s, *running_energy(recording))) / np.diff(edges_s)
     levels = np.ceil(powers * (len(_POWER_MARKS) - 1) - 0.02).astype(int)
