@@ -9,7 +9,7 @@ from ovend.fahrenheit import in_fahrenheit
 
 SOURCE = Path(ovend.__file__).parent
 # What the code calls a difference of temperature.
-DIFFERENCE = re.compile(r"rise|fall|drop|rmse|noise|span|offset|tolerance|needed|change| - ")
+DIFFERENCE = re.compile(r"rise|fall|drop|rmse|worst|noise|span|offset|tolerance|needed|change| - ")
 
 
 @pytest.mark.parametrize(

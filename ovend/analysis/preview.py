@@ -1,5 +1,6 @@
 """A profile, run by the real controller on an oven that is only arithmetic."""
 
+import math
 import random
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -12,6 +13,7 @@ from ovend.config.sections.limits import Limits
 from ovend.control.thermal import ThermalModel, Twin
 from ovend.core.runs.briefing import peak_in_words
 from ovend.errors import TuningError
+from ovend.events import Event
 from ovend.files import run_log_lines as lines
 from ovend.oven import Oven
 from ovend.profiles.library import Library
@@ -24,7 +26,8 @@ _WARM_UP_STEPS = 20  # the filter fills before the run starts
 _PROGRESS_EVERY_S = 60.0
 _NOISE_CELSIUS = 0.1
 _OPEN_DOOR_LOSS = 4.0  # times the loss with it shut: no run teaches this, and most ovens lose more
-_DOOR_NOTE = "The door is opened at once, as the step asks."
+_REACH_DOOR_S = 5.0  # for somebody who stands by
+_DOOR_NOTE = "The door is opened, as the step asks."
 _GUESSED_DOOR_NOTE = " How fast this oven then cools is a guess."
 
 
@@ -107,6 +110,7 @@ class Preview:
         facts = lines.run_facts(self._config, "profile", start["name"], None, start)
         yield from lines.head_lines(facts | {"simulated": self._label}, []).splitlines(True)
         start_s, peak_celsius = physics.time_s, 0.0
+        door_due_s = math.inf
         while True:
             time_s = physics.time_s - start_s
             self._simulation.tick()
@@ -115,14 +119,16 @@ class Preview:
             if time_s % _PROGRESS_EVERY_S == 0.0 and (run := oven.status()["profile"]):
                 tell_progress(time_s, run["time_left_s"])
             yield lines.sample_line(time_s, record, 0)
-            is_cooling = record.setpoint is None
-            physics.door_open &= is_cooling
+            if record.setpoint is not None:
+                physics.door_open, door_due_s = False, math.inf
+            elif time_s >= door_due_s and not physics.door_open:
+                physics.door_open = True
+                note = _DOOR_NOTE + _GUESSED_DOOR_NOTE * isinstance(physics, ModelledOven)
+                events = [Event("note", note)]
             for event in events + oven.take_events():
                 yield lines.event_line(time_s, event, 0)
-                if is_cooling and event.kind == "message" and asks_for_door(event.message):
-                    physics.door_open = True
-                    note = _DOOR_NOTE + _GUESSED_DOOR_NOTE * isinstance(physics, ModelledOven)
-                    yield lines.event_line(time_s, replace(event, kind="note", message=note), 0)
+                if event.kind == "message" and asks_for_door(event.message):
+                    door_due_s = time_s + _REACH_DOOR_S
                 if event.kind == "run_ended":
                     yield lines.end_line(time_s, peak_celsius, event.data)
                     return

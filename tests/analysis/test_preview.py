@@ -7,7 +7,6 @@ from ovend.analysis.preview import ModelledOven, Preview
 from ovend.profiles.segments import asks_for_door
 from ovend.state import State
 from rt_helper.sim.catalog import SPECS, make_oven
-from tests.support.daemon import TOASTER_PLANT
 from tests.support.loop import make_config
 
 
@@ -15,7 +14,7 @@ def preview(steps, rig=None):
     """Return the log, and whether the door was open at each of its lines."""
     config = make_config({"job.yaml": f"steps: [{steps}]"})
     oven = Oven(config)
-    oven.command(TOASTER_PLANT)
+    oven.command("PLANT 400 12 300")
     state = State.from_dict(oven.state())
     own = ModelledOven(state.oven.tuning.thermal, 120)
     physics = make_oven(SPECS[rig], start_celsius=120) if rig else own
@@ -30,7 +29,7 @@ def test_it_cools_with_the_door_open_if_the_step_asks(rig):
     log, opened = preview("{cool: 90 C, message: Open the door}", rig)
     assert not any(shut)
     assert len(opened) < len(shut) / 2
-    assert "The door is opened at once" in log
+    assert "The door is opened" in log
     assert ("a guess" in log) == (rig is None)
 
 

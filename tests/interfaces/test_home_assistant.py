@@ -43,7 +43,7 @@ def test_a_profile_that_is_too_hot_says_so_and_comes_last(tmp_path, discovery):
     helper, limits = {"kind": "sim", "chip": "max31856"}, {"max_setpoint": 1070, "max_temp": 1100}
     port = StillPort(tmp_path, helper=helper, limits=limits, display_unit="F")
     assert announce(discovery, port)["profile"]["options"] == ["bisque", "dry"]
-    port.oven.command("CONE OFFSET 04 +15")
+    port.oven.command("CONE 04 OFFSET +15")
     options = announce(discovery, port, SPACING_S)["profile"]["options"]
     assert options == ["dry", "bisque / too hot: over 1958 °F"]
 

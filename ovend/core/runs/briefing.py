@@ -28,7 +28,7 @@ _WATT_SECONDS_PER_KWH = 3.6e6
 @dataclass(frozen=True)
 class Briefing:
     profile: Profile  # with its cones aimed
-    spans: tuple[Span, ...]  # from where it starts or joins
+    spans: list[Span]  # from where it starts or joins
     length: Length
     heating_is_known: bool
     cooling_is_known: bool
@@ -120,7 +120,7 @@ class ProfileSetup:
     def brief(self, profile: Profile, celsius: float | None, from_here: bool = False) -> Briefing:
         celsius = ASSUMED_ROOM_CELSIUS if celsius is None else celsius
         run = self.begin(profile, celsius, from_here)
-        spans, ability, heater = tuple(run.spans_left), self.ability, self.settings.heater
+        spans, ability, heater = run.spans_left, self.ability, self.settings.heater
         notes, warnings = list(profile.notes), list(profile.warnings)
         if from_here:
             notes.append(f"it joins at step {run.segment_index} ({run.segment})")
