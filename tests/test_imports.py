@@ -16,7 +16,7 @@ LAYERS = [
     ["core"],
     ["state", "commands", "command_parser"],
     ["control", "tuning", "safety", "profiles", "config", "files"],
-    ["errors", "units", "fahrenheit", "events", "status", "child_process"],
+    ["errors", "units", "fahrenheit", "printable", "events", "status", "child_process"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 IMPURE = {"time", "datetime", "os", "socket", "threading", "subprocess", "pathlib", "logging"}

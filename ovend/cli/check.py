@@ -13,7 +13,7 @@ from ovend.daemon.named_files import unusable_files
 from ovend.daemon.storage.reading_change import pending_notice
 from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import StateError
-from ovend.interfaces.summary import printable
+from ovend.printable import printable
 from ovend.profiles.library import Library, examples_folder, load_library
 from ovend.state import State
 

@@ -16,7 +16,7 @@ from ovend.errors import CommandError, OvendError, TuningError
 from ovend.fahrenheit import in_unit
 from ovend.interfaces import summary
 from ovend.interfaces.socket_client import NotRunningError, SocketClient
-from ovend.interfaces.summary import printable
+from ovend.printable import printable
 from ovend.status import Status
 
 WATCH_INTERVAL_S = 0.5

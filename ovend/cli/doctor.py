@@ -12,7 +12,7 @@ from ovend.cli.options import config_option
 from ovend.config.loader import load_config
 from ovend.doctor.checkup import examine
 from ovend.doctor.finding import Finding
-from ovend.interfaces.summary import printable
+from ovend.printable import printable
 
 _COLOURS = {"ok": "green", "warning": "yellow", "FAILED": "red"}
 _VERDICT_COLUMNS = 9

@@ -18,7 +18,7 @@ from ovend.config.locations import find_state_dir, written_setting
 from ovend.errors import OvendError, TuningError
 from ovend.files.run_log_format import find_run
 from ovend.interfaces.socket_client import NotRunningError, SocketClient
-from ovend.interfaces.summary import printable
+from ovend.printable import printable
 
 _TIME_UNITS_S = {"s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0, "d": 86400.0}
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")

@@ -13,7 +13,7 @@ from ovend.daemon.hardware.wiring import WIRING_NAME, may_differ, read_saved_out
 from ovend.daemon.storage.unsaved_mark import NOT_SAVED
 from ovend.errors import OvendError
 from ovend.interfaces.socket_client import SocketClient, UnreachableError
-from ovend.interfaces.summary import printable
+from ovend.printable import printable
 
 _DAEMON_TIMEOUT_S = 1.0
 

@@ -24,7 +24,7 @@ from ovend.config.settings import Settings
 from ovend.core.runs.briefing import LIMIT_SLACK_CELSIUS, peak_in_words
 from ovend.daemon.storage.state_file import StateFile
 from ovend.errors import FileError, OvendError
-from ovend.interfaces.summary import printable
+from ovend.printable import printable
 from ovend.profiles.formats import SUFFIXES, Unit, read_profile
 from ovend.profiles.library import Library, examples_folder, load_library
 from ovend.profiles.profile import Profile

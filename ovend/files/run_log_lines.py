@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from ovend.events import Event
+from ovend.printable import printable
 from ovend.status import Record
 
 if TYPE_CHECKING:  # `ovend runs` should not wait for the config's imports
@@ -95,7 +96,7 @@ def end_line(time_s: float, peak_celsius: float | None, end: Mapping[str, Any]) 
 
 def plain_text(cell: str) -> str:
     """Undo what keeps a text cell from being a formula, and keep it harmless in a terminal."""
-    return _printable(_FORMULA_GUARD.sub(r"\1", cell))
+    return printable(_FORMULA_GUARD.sub(r"\1", cell), " ")
 
 
 def _number(value: float | None) -> str:
@@ -103,9 +104,5 @@ def _number(value: float | None) -> str:
 
 
 def _text(text: str) -> str:
-    guarded = _FORMULA_START.sub(r"\1'", _printable(text[:_LONGEST_TEXT]).strip())
+    guarded = _FORMULA_START.sub(r"\1'", printable(text[:_LONGEST_TEXT], " ").strip())
     return '"' + guarded.replace('"', '""') + '"' if re.search('[,;"]', guarded) else guarded
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)

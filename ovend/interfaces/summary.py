@@ -152,11 +152,6 @@ def display_unit(status: Status) -> str:
     return status.get("display_unit", "C")  # an older daemon has none
 
 
-def printable(text: str) -> str:
-    """Keep the escape codes in a command or a file name away from the reader's terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-
-
 def _guard(status: Status) -> str | None:
     guard = status.get("guard")  # an older daemon has none
     if not guard or guard["state"] == "trusted":

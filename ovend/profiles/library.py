@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ovend.errors import CommandError, FileError
+from ovend.printable import printable
 from ovend.profiles.formats import SUFFIXES, WORKBOOKS, Unit, read_profile
 from ovend.profiles.profile import Profile
 
@@ -76,7 +77,7 @@ def load_library(folder: Path, unit: Unit | None, unit_is_chosen: bool = False) 
     profiles: dict[str, Profile] = {}
     problems: dict[str, str] = {}
     for count, namesakes in enumerate(by_key.values()):
-        name = _printable(" ".join(namesakes[0].stem.split()))
+        name = printable(" ".join(namesakes[0].stem.split()), "?")
         if count == MOST_PROFILES:
             problems[name] = f"{folder}: has over {MOST_PROFILES} profiles: those from {name} on "
             problems[name] += "are not read"
@@ -84,7 +85,7 @@ def load_library(folder: Path, unit: Unit | None, unit_is_chosen: bool = False) 
         try:
             profiles[name] = read_profile(_only_one(namesakes, name), name, unit, unit_is_chosen)
         except FileError as error:
-            problems[name] = _printable(str(error))
+            problems[name] = printable(str(error), "?")
     return Library(profiles, problems, folder, examples)
 
 
@@ -121,7 +122,3 @@ def name_key(name: str) -> str:
 
 def _numbers(key: str) -> list[str]:
     return re.findall(r"\d+", key)
-
-
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in text)

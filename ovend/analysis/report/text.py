@@ -10,6 +10,7 @@ from ovend.analysis.report.figures import Figures
 from ovend.analysis.report.scale import CELSIUS, Scale
 from ovend.analysis.report.tracking import HoldFigures
 from ovend.interfaces.summary import wear_rows
+from ovend.printable import printable
 from ovend.profiles.paste_verdict import LABELS, Check
 from ovend.profiles.segments import format_rate
 from ovend.profiles.solder_paste import UNITS
@@ -41,7 +42,7 @@ def as_text(run: RunData, scale: Scale = CELSIUS) -> str:
     }
     lines = [title(run), *([scale.sentence(summary.reason)] if summary.reason else []), ""]
     lines += [f"{name:<16}{value}" for name, value in rows.items() if value]
-    lines += _listing("Your note", [_printable(line) for line in run.note.splitlines()])
+    lines += _listing("Your note", [printable(line, " ") for line in run.note.splitlines()])
     if verdict := figures.paste:
         lines += _listing(str(verdict), [_paste_row(check, scale) for check in verdict.checks])
     if len(figures.holds) > 1:
@@ -125,10 +126,6 @@ def _figure_rows(figures: Figures, scale: Scale) -> dict[str, str]:
         "Cost": "" if cost is None else f"{cost:.2f} {figures.currency}".strip(),
         "Cone reached": f"{cone} (an estimate: only a witness cone can tell)" if cone else "",
     }
-
-
-def _printable(line: str) -> str:
-    return "".join(each if each.isprintable() else " " for each in line)
 
 
 def _listing(heading: str, items: list[str], out_of: int = 0) -> list[str]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from ovend.daemon.rate_limit import RateLimit
-from ovend.interfaces.summary import printable
+from ovend.printable import printable
 
 MAX_QUEUED = 1000
 
