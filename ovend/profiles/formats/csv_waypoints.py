@@ -8,7 +8,7 @@ from ovend.files import table_cells
 from ovend.files.table import Table
 from ovend.profiles.formats import limits, quantities
 from ovend.profiles.formats.headings import Heading, Titles, read_heading, read_titles
-from ovend.profiles.formats.step_rows import unclear_column
+from ovend.profiles.formats.step_table import unclear_column
 from ovend.profiles.profile import Profile
 from ovend.units import Scale, format_duration
 

@@ -7,7 +7,7 @@ from ovend.errors import FileError
 from ovend.files.yaml_document import KeyPath, YamlDocument
 from ovend.profiles.formats import limits
 from ovend.profiles.formats.headings import Heading, Titles, read_heading, read_titles
-from ovend.profiles.formats.step_rows import Cell, Row, StepTable
+from ovend.profiles.formats.step_table import Cell, Row, StepTable
 
 _TITLE_KEYS = ("description", "title", "name")
 _BOOKKEEPING_KEYS = {"type", "version", "id", "author", "date", "created", "modified", "tags"}

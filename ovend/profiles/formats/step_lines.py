@@ -7,7 +7,7 @@ from ovend.errors import FileError
 from ovend.files.table_layout import SPACES, QuoteError, find_layout
 from ovend.profiles.formats import limits, remarks
 from ovend.profiles.formats.headings import plain, read_heading, read_titles
-from ovend.profiles.formats.step_rows import Cell, Row, StepTable
+from ovend.profiles.formats.step_table import Cell, Row, StepTable
 
 _LONGEST_LINE = 300
 _MOST_LINES = 4 * limits.MOST_STEPS

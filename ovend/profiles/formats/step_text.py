@@ -10,7 +10,7 @@ from ovend.files.table_layout import QuoteError, is_comment, split_rows
 from ovend.files.table_layout import Row as Line
 from ovend.profiles.formats import limits, quantities, remarks
 from ovend.profiles.formats.headings import Heading, plain, read_heading, read_titles
-from ovend.profiles.formats.step_rows import Cell, Row, StepTable, is_blank
+from ovend.profiles.formats.step_table import Cell, Row, StepTable, is_blank
 
 _Text = tuple[int, str]  # the line's number, and all its cells
 
