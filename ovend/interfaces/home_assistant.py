@@ -19,7 +19,6 @@ class Discovery:
     def __init__(self, topics: Topics) -> None:
         self._topics = topics
         self._announced_config: Config | None = None
-        self._announced_offsets: Mapping[str, float] = {}
         self._announced_s = -math.inf
         self._platforms: dict[str, str] = {}  # of every entity that Home Assistant may hold
 
@@ -39,11 +38,8 @@ class Discovery:
 
     def take_message(self, now_s: float, config: Config, status: Status) -> str | None:
         """Return the payload for the discovery topic, if one is due."""
-        offsets = status["cone_offsets"]  # they can make a profile too hot
-        is_told = config is self._announced_config and offsets == self._announced_offsets
-        if is_told or now_s < self._announced_s + SPACING_S:
+        if config is self._announced_config or now_s < self._announced_s + SPACING_S:
             return None
-        self._announced_offsets = offsets
         self._announced_config, self._announced_s = config, now_s
         entities = {
             key: entity | self._ids(config.name, key, entity)

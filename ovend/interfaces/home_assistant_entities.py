@@ -8,9 +8,7 @@ import math
 from typing import Any, get_args
 
 from ovend.config.loader import Config
-from ovend.core.runs.briefing import ProfileSetup
 from ovend.events import AlertKind
-from ovend.fahrenheit import in_unit
 from ovend.interfaces.mqtt_topics import Topics, make_id
 from ovend.profiles.formats.limits import COLDEST_CELSIUS
 from ovend.profiles.heat_work import REPORTED_ABOVE_CELSIUS
@@ -39,7 +37,7 @@ _PANEL_PARTS: dict[str, Entity] = {
 
 def describe_entities(config: Config, status: Status, topics: Topics) -> dict[str, Entity]:
     entities = _basics(config, topics) | _guard() | _alerts(topics) | _tuning()
-    entities |= _profile_files(config, status) | _steering(config) | _firing(config)
+    entities |= _profile_files(config) | _steering(config) | _firing(config)
     entities |= _panel(config, status)
     entities |= _wear(config, has_contactor="contactor" in entities)
     for entity in entities.values():
@@ -233,23 +231,20 @@ def _wear(config: Config, has_contactor: bool) -> dict[str, Entity]:
     return entities
 
 
-def _profile_files(config: Config, status: Status) -> dict[str, Entity]:
-    if not (profiles := config.library.profiles):
+def _profile_files(config: Config) -> dict[str, Entity]:
+    if not config.library.profiles:
         return {}
-    too_hot = ProfileSetup(config, None, status["cone_offsets"]).too_hot_among(profiles)
-    remark = in_unit(f" / too hot: over {config.limits.max_setpoint:g} °C", config.display_unit)
-    # No file's name has a slash, so it can set a remark apart.
-    # To a selector, "none" means unknown.
-    usable = [f"./{it}" if it.lower() == "none" else it for it in profiles if it not in too_hot]
-    options = [*sorted(usable), *sorted(name + remark for name in too_hot)]
-    name_in_value = "value.split(' / ')[0].split('/')[-1]"
+    # To a selector, "none" means unknown. No file's name has a slash, so "./none" is free.
+    options = [f"./{name}" if name.lower() == "none" else name for name in config.library.profiles]
     selected = (
-        "{% for value in this.attributes.get('options', []) "
-        f"if {name_in_value} == value_json.selected_profile %}}"
-        "{{ value }}{% else %}None{% endfor %}"
+        "{% set name = value_json.selected_profile or '' %}"
+        "{% set option = './' ~ name if name | lower == 'none' else name %}"
+        "{{ option if option in this.attributes.get('options', []) else none }}"
     )
     return {
-        "profile": _select("Profile", options, selected, f"SELECT {_template(name_in_value)}"),
+        "profile": _select(
+            "Profile", sorted(options), selected, "SELECT {{ value.split('/')[-1] }}"
+        ),
         "start": _button("Start profile", "RUN", icon="mdi:play"),
         "join": _button("Start profile from here", "RUN FROM HERE", icon="mdi:merge"),
     }

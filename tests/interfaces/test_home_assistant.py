@@ -36,18 +36,6 @@ def test_only_what_is_configured_is_announced(tmp_path, discovery):
     assert optional <= announce(discovery, port, SPACING_S).keys()
 
 
-def test_a_profile_that_is_too_hot_says_so_and_comes_last(tmp_path, discovery):
-    (tmp_path / "profiles").mkdir()
-    (tmp_path / "profiles/bisque.yaml").write_text("steps: [{cone: '04', rate: 60 C/h}]")
-    (tmp_path / "profiles/dry.yaml").write_text("steps: [{ramp: 90 C, time: 5 min}]")
-    helper, limits = {"kind": "sim", "chip": "max31856"}, {"max_setpoint": 1070, "max_temp": 1100}
-    port = StillPort(tmp_path, helper=helper, limits=limits, display_unit="F")
-    assert announce(discovery, port)["profile"]["options"] == ["bisque", "dry"]
-    port.oven.command("CONE 04 OFFSET +15")
-    options = announce(discovery, port, SPACING_S)["profile"]["options"]
-    assert options == ["dry", "bisque / too hot: over 1958 °F"]
-
-
 def test_the_guard_has_a_state_and_two_diagnostics(tmp_path, discovery):
     port = StillPort(tmp_path)
     entities = announce(discovery, port)

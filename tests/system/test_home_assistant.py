@@ -55,7 +55,6 @@ def wait_until_told(home, words):
 def metric(tmp_path_factory):
     folder = tmp_path_factory.mktemp("metric")
     write_profiles(folder, "bake", "None", AWKWARD_NAME)
-    (folder / "profiles/fuse.yaml").write_text(PROFILE.replace("90 °C", "800 °C"))
     with run_home_assistant(folder, "metric") as (broker, home):
         settings = {
             "speed": 60,
@@ -135,10 +134,7 @@ def test_the_oven_reaches_a_temperature(home, daemon):
     assert daemon.status()["mode"] == "off"
 
 
-@pytest.mark.parametrize(
-    ("option", "name"),
-    [("./None", "None"), ("fuse / too hot: over 200 °C", "fuse"), (AWKWARD_NAME, AWKWARD_NAME)],
-)
+@pytest.mark.parametrize(("option", "name"), [("./None", "None"), (AWKWARD_NAME, AWKWARD_NAME)])
 def test_a_profiles_name_stays_text(home, daemon, option, name):
     home.call("select.select_option", "select.oven_profile", option=option)
     home.wait_for("select.oven_profile", option)
