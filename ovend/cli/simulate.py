@@ -102,6 +102,7 @@ def command(
 
     begun = preview.Preview(config, state, physics, rig or "own model", profile, from_here)
     scale = scale_of(config.display_unit)
+    click.echo("This is a preview, and nothing heats. A real start would answer:", err=True)
     click.echo(_reply_in(scale, begun.reply, profile) + "\n", err=True)
     with progress_shown() as tell_progress:
         lines = begun.log_lines(tell_progress)

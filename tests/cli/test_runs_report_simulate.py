@@ -114,6 +114,7 @@ def test_a_preview_says_what_it_understood_and_what_it_costs(ovend, tmp_path):
     assert briefing["length_s"] == pytest.approx(report["duration_s"], rel=0.2)
     assert briefing["cost"] == pytest.approx(report["cost"], rel=0.2)
     assert briefing["summary"] in result.stderr
+    assert "nothing heats. A real start would answer:\nRunning " in result.stderr
     assert f"Warning: {briefing['warnings'][0]}" in result.stderr
     assert "read as 70 °C" in briefing["warnings"][0]
     assert "up to 70 °C (158 °F)" in result.stderr
