@@ -132,4 +132,5 @@ def _follow_tuning(client: SocketClient) -> None:
     if run is None or run["outcome"] != "done":
         why = status["fault_message"] or (run and run["reason"]) or "it was stopped"
         raise TuningError(_for_reader(client, f"the tuning did not finish: {why}"))
-    click.echo(_for_reader(client, run["reason"] or client.command("PLANT")))
+    found = run["reason"] or client.command("PLANT")
+    click.echo(_for_reader(client, f"Tuning is done. What it found:\n{found}"))
