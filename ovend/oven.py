@@ -24,9 +24,10 @@ from ovend.core.runs.control import RunControl
 from ovend.core.runs.current import CurrentRun
 from ovend.core.saved_state import SavedState
 from ovend.core.sensors import Sensors
+from ovend.core.warning_choice import WarningChoice
 from ovend.errors import ControlError
 from ovend.events import Event
-from ovend.safety.fault import Concern, Fault
+from ovend.safety.fault import Fault
 from ovend.safety.guard import Guard
 from ovend.safety.observation import Observation
 from ovend.state import State
@@ -63,6 +64,9 @@ class Oven:
         self._controller = controller = Controller(config.control, tuning, self._load)
         self._models = ModelKeeper(config, saved, events, self._fan, controller, fit_runner)
         self._faults = FaultLatch(saved, events, guard, run, self._models)
+        self._warnings = WarningChoice(
+            run, guard, self._load, self._power_cap, self._models, self._meter
+        )
         self._cone_offsets = ConeOffsets(saved)
         self._run_control = RunControl(
             config,
@@ -106,10 +110,7 @@ class Oven:
             self._learn(moment)
             self._power = self._limit(proposed, ceiling, applied)
 
-        if self._load.problem and (warning := self._load_warning):
-            self._events.warn_if_new("load", self._clock.time_s, warning)
-        if (leak := self._models.concern) and leak is self._warning:
-            self._events.warn_if_new(leak.name, self._clock.time_s, leak.message)
+        self._warnings.announce(self._events, self._clock.time_s)
         self._update_fan()
         return self._power
 
@@ -137,7 +138,7 @@ class Oven:
             self._sensors.celsius is not None,
             self._run.target_celsius is not None,
         )
-        guard, warning = self._guard.status(latched=fault is not None), self._warning
+        guard, warning = self._guard.status(latched=fault is not None), self._warnings.shown
         hot = (self._sensors.filtered_celsius, self._load.celsius, guard["possible_temperature"])
         return {
             "name": config.name,
@@ -303,9 +304,6 @@ class Oven:
                 self._saved.keep_for_next_save if suspicion.can_wait(before) else self._saved.keep
             )
             keep(suspicion=suspicion)
-        if (concern := guard.concern) and concern is self._warning:
-            now_s = self._clock.time_s
-            self._events.warn_if_new(concern.name, now_s, concern.message, guard=concern.name)
         return 0.0 if sensors.door_open else min(ceiling, guard.ceiling)
 
     def _moment(self, applied: float, ceiling: float, dt_s: float) -> Moment | None:
@@ -352,28 +350,3 @@ class Oven:
         """What the main probe is being regulated to, if anything."""
         celsius, air = self._run.target_celsius, self._load.air_target
         return air.celsius if air and celsius is not None else celsius
-
-    @property
-    def _warning(self) -> Concern | None:
-        """With no heat to hold back, a low reading is no news: it is only an oven being aired."""
-        concern, mode = self._guard.concern, self.mode
-        if self._run.activity is None:
-            if concern and concern.name == "extra_heat" and mode == "off":
-                return concern
-            return _named("heater_worn", self._meter.warning)
-        cooling = mode == "profile" and self._run.target_celsius is None
-        if concern and not (cooling and concern.name == "heat_missing"):
-            return concern
-        return (
-            _named("load_lost", self._load_warning)
-            or _named("average_power", self._power_cap.warning)
-            or self._models.concern
-        )
-
-    @property
-    def _load_warning(self) -> str | None:
-        return self._load.warning if self.mode in ("heat", "profile") else None
-
-
-def _named(name: str, message: str | None) -> Concern | None:
-    return Concern(name, message) if message else None
