@@ -27,8 +27,8 @@ class Backstop:
             self.unanswered_s += max(second.power - self.held_power, 0.0) * dt_s
         elif second.wants_heat:  # a live reading, on its target
             self.unanswered_s = follow(self.unanswered_s, 0.0, dt_s, _POWER_MEMORY_S)
-            holding = self.held_power if behind else second.power
-            self.held_power = follow(self.held_power, holding, dt_s, 2.0 * _POWER_MEMORY_S)
+            if not behind:
+                self.held_power = follow(self.held_power, second.power, dt_s, 2.0 * _POWER_MEMORY_S)
         else:  # slowly, so that OFF and ON gain nothing
             self.unanswered_s = follow(self.unanswered_s, 0.0, dt_s, t.RELUCTANT_S)
             self.held_power = follow(self.held_power, 0.0, dt_s, t.RELUCTANT_S)

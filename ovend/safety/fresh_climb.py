@@ -10,8 +10,9 @@ from ovend.safety.one_second_average import Second
 
 
 class FreshClimb:
-    def __init__(self, missing_share: float) -> None:
-        self._missing_share = missing_share
+    def __init__(self, missing_share: float, standing_share: float) -> None:
+        """`standing_share` is the part of it that no climb may excuse."""
+        self._missing_share, self._standing_share = missing_share, standing_share
         self._elapsed_s = self._rise_celsius = self._expected_celsius = 0.0
 
     def add(self, second: Second, account: HeatAccount) -> float | None:
@@ -23,4 +24,7 @@ class FreshClimb:
         if self._expected_celsius < t.WARM_RISE_CELSIUS:
             return None
         shown_share = self._rise_celsius / self._expected_celsius
-        return shown_share * (shown_share > t.LIGHTEST_OVEN_GAIN * (1.0 - self._missing_share))
+        if shown_share <= t.LIGHTEST_OVEN_GAIN * (1.0 - self._missing_share):
+            return 0.0
+        believed_share = t.BELIEVED_SHARE * min(shown_share / account.lightness, 1.0)
+        return min(believed_share, 1.0 - self._standing_share)

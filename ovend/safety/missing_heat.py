@@ -15,6 +15,7 @@ from ovend.safety.fresh_climb import FreshClimb
 from ovend.safety.heat_account import HeatAccount
 from ovend.safety.one_second_average import Second, follow
 from ovend.safety.response import Body
+from ovend.safety.rest import Rest
 from ovend.safety.suspicion import Doubt
 from ovend.safety.zigzag import Answer
 
@@ -34,10 +35,10 @@ class MissingHeat:
         self._climb: FreshClimb | None = None
         self._lacking_celsius = 0.0  # beyond the tolerance
         self._trusted_celsius = self._lowest_celsius = self._fell_from_celsius = 0.0
-        self._since_fall_s, self._highest_celsius = math.inf, -math.inf
-        self._unwanted_s = self._loss_before_per_s = 0.0
-        self._idle_celsius = math.inf  # the lowest while idle: noise must not pass for a recovery
-        self._idle_share = self._alert_s = self._expected_celsius = self._slope_per_s = 0.0
+        self._since_fall_s = self._since_deeper_s = math.inf
+        self._highest_celsius = -math.inf
+        self._rest = Rest()
+        self._loss_before_per_s = self._alert_s = self._expected_celsius = self._slope_per_s = 0.0
 
     @property
     def doubting(self) -> bool:
@@ -57,7 +58,8 @@ class MissingHeat:
 
     def check(self, second: Second, account: HeatAccount) -> Fault | None:
         self.ceiling, self.concern = 1.0, None
-        self._unwanted_s = 0.0 if second.wants_heat else self._unwanted_s + second.dt_s
+        self._rest.add(second, account, self.missing_share)
+        self._since_deeper_s += second.dt_s
         self._time_fall(second, account)
         if not self.doubting:
             self._add_up(second, account)
@@ -137,7 +139,8 @@ class MissingHeat:
         self._lacking_celsius = self.possible.celsius - celsius
         self.missing_share = self._lacking_celsius / account.rise_celsius(self.possible.celsius)
         self.fallen_share, self.sudden_share = doubt.fallen_share, doubt.sudden_share
-        self._idle_share, self._fan_was_on = self.missing_share, doubt.fan_on
+        self._rest.begin_with(self.missing_share)
+        self._fan_was_on = doubt.fan_on
         if doubt.missing_share == 1.0 and self.missing_share > t.DOUBT_SHARE:
             self.fallen_share = self.sudden_share = max(self.fallen_share, self.missing_share)
         self._share_regained = t.CLEARED_SHARE * self.sudden_share
@@ -167,24 +170,15 @@ class MissingHeat:
         self.alert |= self._lacking_celsius > second.moved_celsius + t.ALERT_SHARE * rise
 
     def _follow(self, second: Second, account: HeatAccount, possible: Body) -> None:
-        dt_s, room_celsius = second.dt_s, account.room_celsius
+        dt_s, from_celsius = second.dt_s, possible.celsius
         possible.response = account.response
         rise = possible.advance(account.element.arriving, self._loss(account, possible), dt_s)
         self._slope_per_s = follow(self._slope_per_s, rise / dt_s, dt_s, _SLOPE_MEMORY_S)
         self._expected_celsius += account.expected_celsius
         self._alert_s += dt_s * self.alert
-        if not self._idle(account) or self.steep(account) or self._idle_share > t.OUT_SHARE:
-            self._idle_share, self._idle_celsius = max(self.missing_share, 0.0), second.celsius
-        elif second.celsius < self._idle_celsius + second.moved_celsius:
-            # Idle and cooling gently, the oven is no hotter and no cooler than its reading proves.
-            self._idle_celsius = min(self._idle_celsius, second.celsius)
-            shown = max(second.celsius - room_celsius, 0.0)
-            proven_celsius = room_celsius + shown / (1.0 - self._idle_share)
-            possible.celsius = follow(
-                possible.celsius - rise, proven_celsius, dt_s, _SLOPE_MEMORY_S
-            )
-        else:
-            self._idle_share = min(self._idle_share, max(self.missing_share, 0.0))
+        possible.celsius = from_celsius + self._rest.rise_celsius(
+            second, account, from_celsius, rise, self.missing_share, self.steep(account)
+        )
         gap = possible.celsius - second.celsius
         self.missing_share = gap / account.rise_celsius(possible.celsius)
         self._lacking_celsius = min(self._lacking_celsius, gap)
@@ -201,14 +195,10 @@ class MissingHeat:
                 self._share_before = self.missing_share
         self._since_fall_s = 0.0 if steep and new_low else self._since_fall_s + second.dt_s
 
-    def _idle(self, account: HeatAccount) -> bool:
-        """Whether the heat stopped too long ago for a slip from before to be still showing."""
-        return self._unwanted_s > t.SUDDEN_LAGS * account.response.lag_s
-
     def _airing_per_s(self, second: Second, account: HeatAccount) -> float:
         """People cool an idle oven on purpose, though not as fast as a probe slips."""
         share_per_s = min(t.AIRING_SHARE_PER_LAG / account.response.lag_s, t.AIRING_SHARE_PER_S)
-        return share_per_s * account.rise_celsius(second.celsius) if self._idle(account) else 0.0
+        return share_per_s * account.rise_celsius(second.celsius) * self._rest.idle(account)
 
     def steep(self, account: HeatAccount) -> bool:
         return self._since_fall_s < account.memory_s
@@ -224,12 +214,16 @@ class MissingHeat:
         if lately:
             self._note_sudden_fall(second, account)
         heated = second.power > max(account.holding_power / 2.0, 0.0)
-        unexplained = heated or self.steep(account) or (lately and not self._idle(account))
+        unexplained = heated or self.steep(account) or (lately and not self._rest.idle(account))
         if deep and unexplained and self.missing_share > t.DOUBT_SHARE:
             if lately and not self.doubting:  # the fall itself may have been learnt as a loss
                 account.loss_per_s = min(account.loss_per_s, self._loss_before_per_s)
             most = 1.0 if self.steep(account) else t.OUT_SHARE  # no probe falls out slowly
-            self.fallen_share = max(self.fallen_share, min(self.missing_share, most))
+            share = min(self.missing_share, most)
+            # A second upset must not make the first one easier to forgive.
+            first = not self.doubting or self._since_deeper_s < account.memory_s
+            if share > self.fallen_share and (first or share > t.OUT_SHARE):
+                self.fallen_share, self._since_deeper_s = share, 0.0
 
     def _note_sudden_fall(self, second: Second, account: HeatAccount) -> None:
         first = self._alert_s < t.SUDDEN_LAGS * account.memory_s
@@ -250,11 +244,10 @@ class MissingHeat:
             self._lowest_celsius, self._expected_celsius = second.celsius, 0.0
 
     def _weigh_climb(self, second: Second, account: HeatAccount, possible: Body) -> None:
-        if self._unwanted_s > account.memory_s and account.response.fitted:
-            self._climb = FreshClimb(self.missing_share)
+        if self._rest.elapsed_s > account.memory_s and account.response.fitted:
+            self._climb = FreshClimb(self.missing_share, self._rest.standing_share)
         elif self._climb and (shown_share := self._climb.add(second, account)) is not None:
             self._climb = None
-            shown_share = t.BELIEVED_SHARE * min(shown_share / account.lightness, 1.0)
             _bound(possible, shown_share, second, account)
 
     def _loss(self, account: HeatAccount, possible: Body) -> float:
@@ -307,7 +300,8 @@ class MissingHeat:
         self.possible, self.alert, self._highest_celsius = None, False, -math.inf
         self._climb, self.sudden_share, self._share_before = None, 0.0, 0.0
         self._lacking_celsius = self.fallen_share = self.missing_share = 0.0
-        self._idle_share = self._alert_s = self._slope_per_s = 0.0
+        self._alert_s = self._slope_per_s = 0.0
+        self._rest.begin_with(0.0)
 
 
 def _bound(possible: Body, shown_share: float, second: Second, account: HeatAccount) -> None:

@@ -13,7 +13,7 @@ from ovend.safety.missing_heat import MissingHeat
 from ovend.safety.no_answer import NoAnswer
 from ovend.safety.one_second_average import Second, follow
 from ovend.safety.power_test import PowerTest
-from ovend.safety.progress import Progress, Stall, boil_advice
+from ovend.safety.progress import Progress, Stall
 from ovend.safety.response import FirstResponse, Response
 from ovend.safety.suspicion import Stillness, Suspicion
 
@@ -126,7 +126,7 @@ class Monitors:
             self._test = PowerTest(response, loss_per_s, power, second, element, unclear)
         self._testing = None
         if self._test:
-            self._testing = Concern("no_answer", _TESTING + boil_advice(second), self._test.ceiling)
+            self._testing = Concern("no_answer", _TESTING, self._test.ceiling)
             self.no_answer.note_test()
             if account:
                 self._lasting.note_test(account)

@@ -65,8 +65,8 @@ class Averager:
         celsius, power = self._sum_celsius / self._count, self._energy_s / self._dt_s
         rise_celsius = celsius - self._last.celsius if self._last else 0.0
         target = None if seen.target_celsius is None else seen.target_celsius - offset_celsius
-        if target is None:
-            wants_heat = power > 0.0 or guard_ceiling < 1.0
+        if target is None:  # a profile with no target is cooling, whatever the guard allows
+            wants_heat = power > 0.0 or (guard_ceiling < 1.0 and seen.mode != "profile")
         else:
             wants_heat = celsius < target + t.SHORT_CELSIUS
         self._last = Second(

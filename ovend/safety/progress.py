@@ -55,4 +55,5 @@ class Stall:
 
 
 def boil_advice(second: Second) -> str:
-    return " If water is boiling, set safety.may_boil." if near_boiling(second.celsius) else ""
+    unforeseen = near_boiling(second.celsius) and not second.boiling
+    return " If water is boiling, set safety.may_boil." if unforeseen else ""

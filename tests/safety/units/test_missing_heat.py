@@ -282,7 +282,16 @@ def test_a_probe_is_not_out_if_it_fell_in_two_goes_or_with_no_heat_wanted():
 
 
 def test_no_probe_falls_out_slowly():
-    assert Bench().lose(0.86).wait(2 * LAG).slide(0.95).fallen_share == t.OUT_SHARE
+    assert Bench().slide(0.95).fallen_share == t.OUT_SHARE
+
+
+@pytest.mark.parametrize(
+    ("pause_s", "then", "fallen"), [(DT, 0.6, 0.6), (2 * LAG, 0.6, 0.3), (2 * LAG, 0.95, 0.95)]
+)
+def test_a_second_fall_makes_the_first_no_easier_to_forgive_unless_the_probe_is_out(
+    pause_s, then, fallen
+):
+    assert Bench().lose(0.3).wait(pause_s).lose(then).fallen_share == approx(fallen)
 
 
 @pytest.mark.parametrize(

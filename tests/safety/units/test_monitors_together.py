@@ -134,7 +134,7 @@ def test_the_user_is_told_of_a_power_test_which_ends_when_no_heat_is_wanted():
     bench = Bench(99.0).hold()
     seconds_until(lambda: "no_answer" in bench.move(power=1.0).told, 100)
     testing = next(concern for concern in bench.concerns if concern)
-    assert_tells(testing, "no_answer", "power is cut twice", "safety.may_boil")
+    assert_tells(testing, "no_answer", "power is cut twice")
     assert testing.ceiling == 0.0 and "no_answer" not in bench.move(**OFF).told
 
 

@@ -51,6 +51,7 @@ def test_a_new_calibration_is_no_step():
         ({"power": 0.1}, 1.0, True),
         ({}, 1.0, False),
         ({}, 0.0, True),  # it is the guard that holds the power at nothing
+        ({"mode": "profile"}, 0.0, False),  # a cooling step
         ({"target_celsius": HOT - 0.9 * t.SHORT_CELSIUS}, 1.0, True),
         ({"target_celsius": HOT - 1.1 * t.SHORT_CELSIUS, "power": 1.0}, 1.0, False),
         ({"target_celsius": 200, "door_open": True}, 1.0, False),

@@ -68,7 +68,7 @@ def test_switching_off_forgets_a_stall_only_slowly():
 
 def test_only_a_stall_near_boiling_suggests_may_boil():
     assert_tells(stalled(Stall(), 100, 99.0), "target_unreachable", "safety.may_boil")
-    assert boil_advice(second(HOT)) == ""
+    assert boil_advice(second(HOT)) == boil_advice(second(99.0, boiling=True)) == ""
 
 
 def test_the_smoothed_reading_starts_at_the_first_one():
