@@ -605,3 +605,15 @@ def test_the_ceiling_does_not_shrink_because_a_doubted_reading_cools_again():
         bench.possible.celsius = HOT + 40
         bench.move(-peak)
     assert steady.ceiling == 0.0 and climbed.ceiling > 0.1
+
+
+@pytest.mark.parametrize(
+    ("rest_s", "fitted", "cleared"),
+    [(2 * LAG, True, True), (LAG / 2, True, False), (2 * LAG, False, False)],
+)
+def test_a_full_climb_after_a_rest_ends_a_deep_doubt_under_a_fitted_model(rest_s, fitted, cleared):
+    bench = Bench(fitted=fitted).lose(0.8).wait(rest_s, wants_heat=False)
+    bench.books.expected_celsius = DT
+    for _ in range(round((LAG + t.WARM_RISE_CELSIUS) / DT) + 1):
+        bench.move(DT)
+    assert bench.doubting != cleared

@@ -187,3 +187,21 @@ def test_the_heaters_hum_does_not_make_a_slow_oven_look_fast():
         first.add(second(celsius, celsius - before, 0.2))
         before = celsius
     assert first.response.rate_celsius_per_s < 5 * rate_per_s
+
+
+def test_a_model_is_the_same_at_any_temperature_and_a_guess_is_like_no_other():
+    cold = Response.of(MODEL, 50.0)
+    assert cold.same_model_as(replace(cold, element_lag_s=1.0, probe_lag_s=1.0))
+    assert not cold.same_model_as(replace(cold, rate_celsius_per_s=0.1))
+    assert not response().same_model_as(response())
+
+
+def test_a_rough_response_that_was_saved_is_not_blunted_by_a_warm_start():
+    saved = Response(1.0, 4.0, 4.0, 4.0, rough=True)
+    first = FirstResponse(saved)
+    for count in range(30):
+        first.add(second(HOT + 0.4 * DT * count, 0.4 * DT, 0.2))
+    assert first.response == saved
+    for count in range(100):
+        first.add(second(HOT + 2.0 * DT * count, 2.0 * DT, 1.0))
+    assert astuple(first.response)[:4] == approx((2.0, 4.0, 4.0, 4.0))

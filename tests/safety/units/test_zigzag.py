@@ -100,3 +100,8 @@ def test_the_verdicts(expected, shown, error, verdicts):
     found = Answer(expected, shown, error)
     names = ("followed", "plain", "ignored", "faint")
     assert [name for name in names if getattr(found, name)] == verdicts.split()
+
+
+def test_the_expected_zigzag_is_in_degrees():
+    """The burst adds 15 °C in 30 s, and a smooth curve takes most of that out."""
+    assert 1.5 < answer(TinyOven()).expected_celsius < 3.0
