@@ -39,6 +39,7 @@ class _Trial:
     extreme_celsius: float  # the highest while open, and the lowest while closed
     hold_s: float = 0.0  # how long the power is held at zero after closing
     again: bool = False  # no power has been asked for since the opening before this one
+    fell: bool = False  # the opening before this closing counts, whatever the zigzag says
     elapsed_s: float = 0.0
     steepest_per_s: float = 0.0
     since_extreme_s: float = 0.0
@@ -171,9 +172,11 @@ class ExtraHeat:
         was_brisk = trial.steepest_per_s > t.CREEP_SHARE * account.pace_celsius_per_s
         stopped = second.running and rising_s < t.COASTING_PATIENCE * patience_s
         stopped &= turned or was_brisk or account.slope_per_s < 0.0  # else it only creeps on
+        # A guessed model mistimes the zigzag, so it cannot explain away a fall that was seen.
+        fell = turned and not account.response.fitted
         if stopped and trial.again and self._zigzag:
             answer = self._zigzag.answer()
-            if answer.ignored:
+            if answer.ignored and not fell:
                 self._acquit()
                 return None
             # A fire's flare or a door can make it plain, but not as a heater would: the oven then
@@ -189,7 +192,7 @@ class ExtraHeat:
         self._end(stops=self._stops + 1 if stopped else 0)
         if stopped:
             hold_s = max(patience_s * (1.0 if account.response.fitted else 2.0), rising_s)
-            self._trial = _Trial(True, celsius, celsius, hold_s=hold_s * (self._stops > 1))
+            self._trial = _Trial(True, celsius, celsius, hold_s * (self._stops > 1), fell=fell)
         return None
 
     def _judge_rise(self, second: Second, account: HeatAccount, trial: _Trial) -> Fault | None:
@@ -222,7 +225,7 @@ class ExtraHeat:
         if second.celsius > max(trial.extreme_celsius + second.moved_celsius, trial.from_celsius):
             self._open(second, account)
         elif trial.hold_s and trial.elapsed_s > trial.hold_s:
-            if not (self._zigzag and self._zigzag.answer().followed):
+            if not (trial.fell or (self._zigzag and self._zigzag.answer().followed)):
                 self._acquit()
             elif second.celsius > trial.extreme_celsius + second.moved_celsius / 2.0:
                 self._open(second, account)

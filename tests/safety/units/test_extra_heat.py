@@ -439,3 +439,14 @@ def test_a_creep_that_outlasts_each_trial_still_latches_before_the_limit(running
 def test_a_door_between_two_openings_spoils_what_they_show():
     bench = Bench().stopped(t.TRIALS - 1).wait(DT, fell_from=ROOM)
     assert bench.openings_to_latch() == 2
+
+
+@pytest.mark.parametrize(("fitted", "latches"), [(False, True), (True, False)])
+def test_a_guessed_model_cannot_explain_away_a_fall_at_each_opening(answering, fitted, latches):
+    answering(IGNORED)
+    bench = Bench(fitted=fitted)
+    faults = []
+    for _ in range(2 * t.TRIALS):
+        bench.wait(3 * PATIENCE).move(20 * MOVE, target_celsius=bench.celsius)
+        faults.append(bool(bench.move(MOVE / 10).move(-20 * MOVE).fault))
+    assert faults == [False] * (2 * t.TRIALS - 1) + [latches]
