@@ -291,8 +291,8 @@ class MissingHeat:
             self.concern = Concern(
                 "heat_missing",
                 "The reading is lower than it should be. If the probe has slipped, the oven may be "
-                f"at {possible.celsius:.0f} °C, so the power is limited until the reading "
-                "recovers. Is the door shut, and the probe in its place?",
+                f"at {possible.celsius:.0f} °C, so it gets only as much power as would then be "
+                "safe, until the reading recovers. Is the door shut, and the probe in its place?",
                 self.ceiling,
             )
 
