@@ -14,7 +14,7 @@ _LEAST_FALL_CELSIUS = 2.5  # a relay's ripple is less
 _FALL_SHARE = 0.015  # of the rise
 _NEAR_CELSIUS, _NEAR_SHARE = 2.0, 0.02
 _STEADY_CELSIUS = 0.5  # the air's target for a load is never quite still
-_WARMEST_ROOM_CELSIUS = 32.0
+WARMEST_START_CELSIUS = 32.0
 
 
 class RunRecord:
@@ -32,7 +32,7 @@ class RunRecord:
 
     @staticmethod
     def at_rest(moment: Moment) -> bool:
-        return moment.celsius < _WARMEST_ROOM_CELSIUS
+        return moment.celsius < WARMEST_START_CELSIUS
 
     @property
     def range_celsius(self) -> tuple[float, float]:

@@ -5,6 +5,7 @@ import pytest
 from ovend.interfaces import summary
 from tests.support.daemon import TOASTER_PLANT
 from tests.support.loop import Loop
+from tests.support.tuned import tuned_state
 
 TAKES = ", and the time that it takes to "
 
@@ -33,3 +34,13 @@ def test_a_warm_up_is_untimed_only_until_the_oven_is_known():
     assert TAKES not in loop.command("OFF", TOASTER_PLANT, "HOLD 150 15min")
     assert "at least" not in summary.activity(loop.status())
     assert loop.status()["profile"]["time_left_s"] > 16 * 60
+
+
+@pytest.mark.parametrize(
+    ("start_celsius", "peak_celsius", "told"), [(40, 280, True), (22, 280, False), (40, 100, False)]
+)
+def test_a_warm_start_says_so_when_there_was_something_to_learn(start_celsius, peak_celsius, told):
+    limits = {"max_setpoint": 290, "max_temp": 320}
+    loop = Loop(state=tuned_state(), start_celsius=start_celsius, limits=limits)
+    loop.run(3)
+    assert ("learn nothing from this run" in loop.command(f"HOLD {peak_celsius} 5min")) == told

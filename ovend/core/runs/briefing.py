@@ -13,6 +13,7 @@ from ovend.profiles.profile import Profile, Span
 from ovend.profiles.runner import ProfileRun
 from ovend.profiles.segments import ConeRamp, Cool, Hold, Leg, Ramp
 from ovend.state import KnownOven
+from ovend.tuning.run_record import WARMEST_START_CELSIUS
 from ovend.units import format_duration, in_both_scales
 
 ASSUMED_ROOM_CELSIUS = 22.0
@@ -23,6 +24,10 @@ _COLD_CELSIUS = 45.0
 _QUICK_RISE_CELSIUS = 3.0  # within any step's usual band
 _TRUSTED_RISE = 1.25  # times the rise above the room over which a model was checked
 _WATT_SECONDS_PER_KWH = 3.6e6
+_ROUGH = "ovend has not learnt this oven at such heat, so its estimates are rough"
+_TOO_WARM_TO_LEARN = (
+    f"it will learn nothing from this run, which starts at over {WARMEST_START_CELSIUS:g} °C"
+)
 
 
 @dataclass(frozen=True)
@@ -130,9 +135,9 @@ class ProfileSetup:
         if ability:
             warnings += warnings_for(spans, ability, run.segment_index)
             if run.profile.peak_celsius > ability.known_to_celsius:
-                notes.append(
-                    "ovend has not learnt this oven at such heat, so its estimates are rough"
-                )
+                notes.append(_ROUGH)
+                if self.settings.control.learn and celsius >= WARMEST_START_CELSIUS:
+                    notes.append(_TOO_WARM_TO_LEARN)
             if heater.watts:
                 seconds = full_power_s(ability, celsius, spans)
                 energy_kwh = seconds * heater.watts / _WATT_SECONDS_PER_KWH
