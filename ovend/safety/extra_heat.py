@@ -173,7 +173,8 @@ class ExtraHeat:
         stopped = second.running and rising_s < t.COASTING_PATIENCE * patience_s
         stopped &= turned or was_brisk or account.slope_per_s < 0.0  # else it only creeps on
         # A guessed model mistimes the zigzag, so it cannot explain away a fall that was seen.
-        fell = turned and not account.response.fitted
+        fell = celsius < trial.extreme_celsius - second.moved_celsius / 2.0
+        fell &= not account.response.fitted
         if stopped and trial.again and self._zigzag:
             answer = self._zigzag.answer()
             if answer.ignored and not fell:

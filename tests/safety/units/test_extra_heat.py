@@ -441,12 +441,17 @@ def test_a_door_between_two_openings_spoils_what_they_show():
     assert bench.openings_to_latch() == 2
 
 
-@pytest.mark.parametrize(("fitted", "latches"), [(False, True), (True, False)])
-def test_a_guessed_model_cannot_explain_away_a_fall_at_each_opening(answering, fitted, latches):
+@pytest.mark.parametrize(
+    ("fitted", "fall", "latches"),
+    [(False, 3.0, True), (False, 0.7, True), (False, 0.3, False), (True, 3.0, False)],
+)
+def test_a_guessed_model_cannot_explain_away_a_fall_at_each_opening(
+    answering, fitted, fall, latches
+):
     answering(IGNORED)
-    bench = Bench(fitted=fitted)
-    faults = []
+    bench, faults = Bench(fitted=fitted), []
+    bench.books.slope_per_s = -0.01
     for _ in range(2 * t.TRIALS):
         bench.wait(3 * PATIENCE).move(20 * MOVE, target_celsius=bench.celsius)
-        faults.append(bool(bench.move(MOVE / 10).move(-20 * MOVE).fault))
+        faults.append(bool(bench.move(-fall * MOVE, dt_s=2.5 * PATIENCE).fault))
     assert faults == [False] * (2 * t.TRIALS - 1) + [latches]
