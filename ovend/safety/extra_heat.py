@@ -28,6 +28,11 @@ _STUCK = Fault(
     "relay is stuck on, or wired the wrong way round. The contactor has cut it off: unplug the "
     "oven, and repair it.",
 )
+_BOILS_ON = Fault(
+    "heat_without_command",
+    "The oven rose to a boil with no power asked for, and goes on boiling with the contactor open. "
+    "The triac or SSR may be stuck on: unplug it before it boils dry.",
+)
 
 
 @dataclass
@@ -43,6 +48,7 @@ class _Trial:
     elapsed_s: float = 0.0
     steepest_per_s: float = 0.0
     since_extreme_s: float = 0.0
+    owed_fall_celsius: float = 0.0  # by the model, while it boils
 
 
 class ExtraHeat:
@@ -86,7 +92,10 @@ class ExtraHeat:
         self._unheated_celsius = min(
             self._peak_celsius, math.inf if heated else self._unheated_celsius
         )
-        slope_per_s, quick_s = second.rise_celsius / second.dt_s, t.QUICK_LAGS * account.memory_s
+        # In less time than the heater takes to move a slow oven, a slope is mostly noise.
+        move_s = second.moved_celsius / account.response.rate_celsius_per_s
+        slope_per_s = second.rise_celsius / second.dt_s
+        quick_s = max(t.QUICK_LAGS * account.memory_s, move_s)
         self._slope_per_s = follow(self._slope_per_s, slope_per_s, second.dt_s, quick_s)
         self.ratio = self._weigh(second, account)
         fault, trial = None, self._trial
@@ -168,6 +177,13 @@ class ExtraHeat:
         turned = celsius < trial.extreme_celsius - second.moved_celsius
         if not turned and trial.since_extreme_s < patience_s:
             return None
+        # A boil hides the rest of a rise until the pot is dry, and then it is too late.
+        boiled_up = second.boiling and celsius > trial.from_celsius + t.ASK_CELSIUS
+        boiled_up &= celsius > trial.extreme_celsius - t.RETRY_FALL_MOVES * second.moved_celsius
+        if boiled_up and not second.wants_heat:
+            trial.owed_fall_celsius -= account.expected_celsius
+            stays = trial.owed_fall_celsius > t.OWED_FALL_MOVES * second.moved_celsius
+            return _BOILS_ON if stays else None
         rising_s = trial.elapsed_s - trial.since_extreme_s
         was_brisk = trial.steepest_per_s > t.CREEP_SHARE * account.pace_celsius_per_s
         stopped = second.running and rising_s < t.COASTING_PATIENCE * patience_s

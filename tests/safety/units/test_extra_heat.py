@@ -455,3 +455,24 @@ def test_a_guessed_model_cannot_explain_away_a_fall_at_each_opening(
         bench.wait(3 * PATIENCE).move(20 * MOVE, target_celsius=bench.celsius)
         faults.append(bool(bench.move(-fall * MOVE, dt_s=2.5 * PATIENCE).fault))
     assert faults == [False] * (2 * t.TRIALS - 1) + [latches]
+
+
+@pytest.mark.parametrize(
+    ("rise", "then", "fields", "latches"),
+    [
+        (1.2 * t.ASK_CELSIUS, 0.0, {}, True),
+        (0.8 * t.ASK_CELSIUS, 0.0, {}, False),
+        (1.2 * t.ASK_CELSIUS, 0.0, {"boiling": False}, False),
+        (1.2 * t.ASK_CELSIUS, 0.0, {"wants_heat": True}, False),
+        (2.0 * t.ASK_CELSIUS, -1.5 * MOVE, {}, True),
+        (2.0 * t.ASK_CELSIUS, -2.5 * MOVE, {}, False),
+    ],
+)
+def test_a_rise_that_ends_in_a_boil_latches_if_it_never_cools(rise, then, fields, latches):
+    fields = {"boiling": True, "wants_heat": False} | fields
+    bench = Bench().opened().move(rise, dt_s=100.0).move(then, dt_s=2 * PATIENCE, **fields)
+    bench.books.expected_celsius = -0.6 * t.OWED_FALL_MOVES * MOVE
+    assert bench.wait(DT, **fields).fault is None
+    assert bool(bench.wait(DT, **fields).fault) == latches
+    if latches:
+        assert_tells(bench.fault, "heat_without_command", "boils dry")
