@@ -105,10 +105,9 @@ class ProfileSetup:
             f"({limit_celsius:g} °C)."
         )
 
-    def too_hot_among(self, profiles: Mapping[str, Profile]) -> dict[str, str]:
-        """Return, by name, why each of those that may not run may not."""
-        found = {name: self.too_hot(it.aimed(self.cone_offsets)) for name, it in profiles.items()}
-        return {name: why for name, why in found.items() if why}
+    def too_hot_when_aimed(self, profile: Profile) -> str | None:
+        """Likewise for a profile from the library, whose cones lack their offsets."""
+        return self.too_hot(profile.aimed(self.cone_offsets))
 
     def cooling_s(self, from_celsius: float) -> float | None:
         """Return how long it takes at least, with no heat, until it is safe to open.

@@ -108,10 +108,10 @@ class RunControl:
 
     def select(self, name: str) -> str:
         profile = self._config.library.find(name)
-        self._run.select(name := profile.name)
-        if why := self.profile_setup.too_hot_among({name: profile}).get(name):
+        self._run.select(profile.name)
+        if why := self.profile_setup.too_hot_when_aimed(profile):
             return f"Selected, but it cannot run here: {why}"
-        return f"Selected {name}. RUN starts it."
+        return f"Selected {profile.name}. RUN starts it."
 
     def set_target(self, celsius: float) -> str:
         celsius = prepare.checked_target(self._config.limits, celsius)

@@ -79,7 +79,8 @@ class Api:
         basis = (self._reloads, setup.settings.limits, dict(setup.cone_offsets))
         if basis != self._judged_on:
             self._judged_on = basis
-            self._too_hot = list(setup.too_hot_among(self._config.library.profiles))
+            profiles = self._config.library.profiles
+            self._too_hot = [name for name, it in profiles.items() if setup.too_hot_when_aimed(it)]
         return self._too_hot
 
     async def _live(self, request: web.Request) -> web.Response:
